@@ -1,0 +1,120 @@
+#pragma once
+
+#include <silt/base/error.h>
+
+#include <filesystem>
+#include <functional>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace silt
+{
+struct DeckNode;
+struct DeckState;
+
+/// The numbers that a key accepts.
+struct Range
+{
+  double lowest = -std::numeric_limits<double>::max();
+  double highest = std::numeric_limits<double>::max();
+
+  static Range positive() { return {std::numeric_limits<double>::min()}; }
+};
+
+/// One subsection of a deck. Each add() declares a key, documents it, and binds it to a variable,
+/// which holds the default before the call and the user's value after it.
+///
+/// Complaints about values wait until Deck::finish(), and the variable keeps its default until
+/// then. So a misspelt key is reported as such, and not as the trouble that its absence causes.
+class Section
+{
+public:
+  /// Reads the text of a value. It throws InputError with the cause alone; the place is added.
+  using Parser = std::function<void(const std::string &)>;
+
+  Section subsection(const std::string &subsection_name) const;
+
+  /// The subsections whose names the user chooses, in the order of the deck.
+  std::vector<Section> named_subsections() const;
+
+  void add(const std::string &key, double &value, const std::string &meaning,
+           Range range = {}) const;
+  void add(const std::string &key, std::optional<double> &value, const std::string &meaning,
+           Range range = {}) const;
+  void add(const std::string &key, unsigned int &value, const std::string &meaning,
+           Range range = {0, 1e9}) const;
+  void add(const std::string &key, bool &value, const std::string &meaning) const;
+  void add(const std::string &key, std::string &value, const std::string &meaning) const;
+
+  /// A list of whole numbers, such as boundary ids.
+  void add(const std::string &key, std::vector<unsigned int> &values,
+           const std::string &meaning) const;
+
+  /// A file that must exist, relative to the deck.
+  void add(const std::string &key, std::filesystem::path &file, const std::string &meaning) const;
+
+  /// One of @p names, which stand in the order of the enumerators.
+  template <typename Enum>
+  void add_choice(const std::string &key, Enum &value, const std::vector<std::string> &names,
+                  const std::string &meaning) const
+  {
+    add_parsed(key, names.at(static_cast<std::size_t>(value)), meaning,
+               [&](const std::string &text) { value = static_cast<Enum>(choose(text, names)); });
+  }
+
+  /// Any other kind of value. @p parse is not called for empty text.
+  void add_parsed(const std::string &key, const std::string &default_text,
+                  const std::string &meaning, const Parser &parse) const;
+
+  /// The position of @p text among @p names in any letter case, or an InputError with the nearest.
+  static std::size_t choose(const std::string &text, const std::vector<std::string> &names);
+
+  const std::string &name() const;
+  bool is_given(const std::string &key) const;
+
+  /// "file:line: Subsection/Key". For a key that is not given, the line is the subsection's.
+  std::string place(const std::string &key = "") const;
+
+  InputError error(const std::string &key, const std::string &cause) const;
+  void refuse(const std::string &key, const std::string &cause) const;
+  void require(const std::string &key) const;
+
+  /// Warns that @p key has no effect in this run, if it is given.
+  void warn_if_given(const std::string &key, const std::string &reason) const;
+
+private:
+  friend class Deck;
+  Section(std::shared_ptr<DeckState> state, DeckNode &node, std::vector<std::string> path);
+
+  void declare(const std::string &key, const std::string &default_text, const std::string &meaning,
+               const std::string &text) const;
+
+  std::shared_ptr<DeckState> state;
+  DeckNode *node;
+  std::vector<std::string> path;
+};
+
+/// A `.prm` file with the overrides of the command line.
+class Deck
+{
+public:
+  Deck(const std::filesystem::path &file, const std::vector<std::string> &overrides = {});
+
+  Section root() const;
+
+  /// Call this once every key has been added. Throws InputError if the deck has a key that nothing
+  /// added or a value that cannot be read, or if anything was refused.
+  void finish() const;
+
+  const std::vector<std::string> &warnings() const;
+
+  /// A deck with every value of this run, defaults included, and the meaning of each key.
+  std::string as_text() const;
+
+private:
+  std::shared_ptr<DeckState> state;
+};
+} // namespace silt

@@ -1,0 +1,41 @@
+#pragma once
+
+// Switches on wide SIMD types where deal.II was built without them, as Debian's is.
+//
+// config.h has fixed the default width of VectorizedArray by the time that the macro is redefined,
+// so every type that the deal.II library knows keeps its layout. Only the explicit width below is
+// new, and simd_*.cc instantiate MatrixFree for it. This must come before any other deal.II header:
+// the build sees to that.
+
+// GCC 12 takes the undefined operands of its own AVX-512 intrinsics for mistakes.
+#if defined(__AVX__) && !defined(__clang__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#include <immintrin.h>
+#pragma GCC diagnostic pop
+#endif
+
+#include <deal.II/base/config.h>
+
+#if DEAL_II_VECTORIZATION_WIDTH_IN_BITS == 0 && (defined(__AVX512F__) || defined(__AVX__))
+#define SILT_WIDENS_SIMD
+#undef DEAL_II_VECTORIZATION_WIDTH_IN_BITS
+#ifdef __AVX512F__
+#define DEAL_II_VECTORIZATION_WIDTH_IN_BITS 512
+#else
+#define DEAL_II_VECTORIZATION_WIDTH_IN_BITS 256
+#endif
+#endif
+
+#include <deal.II/base/vectorization.h>
+
+namespace silt
+{
+/// One number from each cell of a batch.
+#ifdef SILT_WIDENS_SIMD
+using Lanes = dealii::VectorizedArray<double, DEAL_II_VECTORIZATION_WIDTH_IN_BITS / 64>;
+#else
+using Lanes = dealii::VectorizedArray<double>;
+#endif
+} // namespace silt

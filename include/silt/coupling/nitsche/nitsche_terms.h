@@ -1,0 +1,40 @@
+#pragma once
+
+#include <silt/coupling/nitsche/cut_cells.h>
+#include <silt/mesh/mesh.h>
+
+namespace silt
+{
+/// Nitsche's terms on the bodies' surfaces, and the ghost penalties around them.
+///
+/// With n pointing out of the fluid, and U and V the trial and test motions of a body:
+///
+///     − ν <∂u/∂n, v − V> − ν <∂v/∂n, u − U> + λ <u − U, v − V> − <p, V·n> − <q, U·n>.
+///
+/// All penalties scale with s = ν + |w| h / 6 + c h² / 12, the strongest of viscosity, convection
+/// and inertia on the scale h of a cell.
+template <int dim>
+class NitscheTerms
+{
+public:
+  /// What s is made of: ν, c, and for each body a speed |w|.
+  struct Scales
+  {
+    double viscosity;
+    double reaction;
+    std::vector<double> speeds;
+  };
+
+  /// Reads the keys of subsection Nitsche.
+  explicit NitscheTerms(const Section &nitsche);
+
+  /// All but the bodies' own equations. Collective.
+  SurfaceTerms<dim> build(const Mesh<dim> &mesh, const CutCells<dim> &geometry, unsigned int degree,
+                          const Scales &scales) const;
+
+private:
+  double surface_penalty = 10;
+  double velocity_ghost_penalty = 0.002;
+  double pressure_ghost_penalty = 0.002;
+};
+} // namespace silt

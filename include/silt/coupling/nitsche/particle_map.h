@@ -1,0 +1,44 @@
+#pragma once
+
+#include <silt/geometry/bodies.h>
+#include <silt/geometry/surface.h>
+
+#include <deal.II/base/array_view.h>
+
+#include <array>
+#include <vector>
+
+namespace silt
+{
+/// The map along which the fluid's history is taken. It moves with each body at its surface, and
+/// fades to nothing over three radii and at walls.
+///
+/// So the old points lie in the old fluid, and nothing has to be extended into a body. Steady
+/// falling is steady along this map, which is why a step may carry a body across several cells.
+template <int dim>
+class ParticleMap
+{
+public:
+  /// How far something has come in the last step, and in the last two.
+  using Shifts = std::array<Tensor<1, dim>, 2>;
+
+  ParticleMap(const Bodies<dim> &bodies, const std::vector<Shifts> &body_shifts,
+              const Surface<dim> &walls);
+
+  /// A HistoryMap.
+  void operator()(ArrayView<const Point<dim>> points, ArrayView<Shifts> shifts) const;
+
+private:
+  struct Influence
+  {
+    Shifts shifts;
+    double width;
+    bool reaches_wall;
+  };
+
+  const Bodies<dim> &bodies;
+  const Surface<dim> &walls;
+  std::vector<Influence> influences;
+  double widest = 0;
+};
+} // namespace silt

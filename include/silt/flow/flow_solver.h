@@ -1,0 +1,71 @@
+#pragma once
+
+#include <silt/base/stopwatch.h>
+#include <silt/flow/history.h>
+#include <silt/flow/settings.h>
+#include <silt/mesh/refinement_criterion.h>
+
+#include <memory>
+#include <optional>
+
+namespace silt
+{
+template <int dim>
+class TaylorHood;
+
+/// Advances the incompressible Navier-Stokes equations on the part of a mesh that the fluid fills,
+/// together with the velocities of the rigid bodies that bound it. The mesh and the region may be
+/// new in every step.
+template <int dim>
+class FlowSolver
+{
+public:
+  /// The surface terms of a step. They may depend on the flow's speed in each owned cell, measured
+  /// against the history's map.
+  using SurfaceBuilder = std::function<SurfaceTerms<dim>(const std::vector<double> &speeds)>;
+
+  struct Result
+  {
+    std::vector<RigidVector<dim>> body_velocities;
+    /// What each body's equations lack: the force that holds a mode that is not free, negated.
+    std::vector<RigidVector<dim>> body_residuals;
+    Tensor<1, dim> velocity_integral;
+    double fluid_volume;
+    types::global_dof_index unknowns;
+    unsigned int iterations;
+  };
+
+  /// Takes the initial velocity on the mesh as it is. Throws InputError for boundaries that do not
+  /// fit the mesh or each other.
+  FlowSolver(const FlowSettings<dim> &settings, const Mesh<dim> &mesh, Stopwatch &stopwatch);
+  ~FlowSolver();
+
+  /// Collective. Throws RunError if the equations cannot be solved.
+  Result advance(const TimeStep &step, const StepWeights &weights, FluidRegion<dim> region,
+                 const HistoryMap<dim> &map, const SurfaceBuilder &build_surfaces);
+
+  /// The step at which the flow crosses a few cells, unless viscosity outruns it there.
+  double longest_step() const { return courant_step; }
+
+  /// The latest fields. In covered cells the velocity is the body's, and the pressure is zero.
+  const CellField<dim> &velocity() const { return history.velocity(); }
+  const CellField<dim> &pressure() const { return latest_pressure; }
+
+  /// Nothing if the mesh has changed since the last step.
+  std::optional<VelocityField<dim>> velocity_on_mesh() const;
+
+private:
+  Samples source(const FluidQuadrature<dim> &quadrature, double time) const;
+  void limit_step(const CellField<dim> &field, const std::vector<Tensor<1, dim>> &map_velocities);
+
+  const FlowSettings<dim> &settings;
+  const Mesh<dim> &mesh;
+  Stopwatch &stopwatch;
+  std::unique_ptr<const TaylorHood<dim>> spaces;
+  History<dim> history;
+  CellField<dim> latest_pressure;
+  /// For each owned cell of the last step, whether it was uncut.
+  std::vector<bool> was_uncut;
+  double courant_step = 0;
+};
+} // namespace silt

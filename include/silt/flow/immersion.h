@@ -1,0 +1,105 @@
+#pragma once
+
+// What a method with immersed bodies tells the flow solver: where the fluid is, and what holds at
+// its inner surfaces. With no body, every cell is `uncut` and the rest is empty.
+
+#include <silt/geometry/rigid_motion.h>
+
+#include <deal.II/base/types.h>
+
+#include <Eigen/Core>
+
+#include <array>
+#include <memory>
+#include <vector>
+
+namespace silt
+{
+/// The part of the mesh that the fluid fills.
+template <int dim>
+struct FluidRegion
+{
+  enum class State
+  {
+    uncut,
+    cut,
+    covered
+  };
+
+  struct Cell
+  {
+    State state = State::uncut;
+    /// The body that cuts or covers the cell, and the centre of the image that does.
+    unsigned int body = 0;
+    Point<dim> centre;
+  };
+
+  /// A quadrature rule for the fluid part of a cell.
+  struct CutCell
+  {
+    unsigned int cell;
+    std::vector<Point<dim>> unit_points;
+    /// Real volumes.
+    Eigen::VectorXd weights;
+  };
+
+  bool is(const unsigned int cell, const State state) const { return cells[cell].state == state; }
+
+  /// For each cell of the CellSet, ghosts included.
+  std::vector<Cell> cells;
+  /// The owned cut cells, in ascending order.
+  std::vector<CutCell> cut;
+};
+
+/// A multiple of a matrix on the nodes of a scalar space: those of one cell, or of two in a row.
+struct DenseBlock
+{
+  static constexpr unsigned int none = numbers::invalid_unsigned_int;
+
+  std::array<unsigned int, 2> cells;
+  std::shared_ptr<const Eigen::MatrixXd> matrix;
+  double factor = 1;
+
+  static DenseBlock on_cell(const unsigned int cell, Eigen::MatrixXd matrix)
+  {
+    return {{cell, none}, std::make_shared<Eigen::MatrixXd>(std::move(matrix))};
+  }
+
+  unsigned int n_cells() const { return cells[1] == none ? 1 : 2; }
+};
+
+/// The terms that tie the fluid to the bodies.
+template <int dim>
+struct SurfaceTerms
+{
+  /// The symmetric coupling of a cell's nodes with a body's rigid modes, which are the columns.
+  struct Coupling
+  {
+    unsigned int cell;
+    unsigned int body;
+    /// The rows are the nodes, one component after another.
+    Eigen::MatrixXd velocity;
+    Eigen::MatrixXd pressure;
+    Eigen::MatrixXd rigid;
+  };
+
+  /// The rest of a body's equations: `diagonal` × velocity + couplings = `load`.
+  struct Body
+  {
+    RigidVector<dim> diagonal;
+    RigidVector<dim> load;
+    /// The velocity of the modes that are not free, and a first guess for the others.
+    RigidVector<dim> velocity;
+    std::array<bool, n_rigid_modes<dim>> is_free;
+  };
+
+  /// For each owned cut cell, a matrix that acts on every component of the velocity alike.
+  std::vector<Eigen::MatrixXd> cut_cells;
+  /// Positive semidefinite penalties. Each face is listed on one rank.
+  std::vector<DenseBlock> velocity_penalties;
+  std::vector<DenseBlock> pressure_penalties;
+  std::vector<Coupling> couplings;
+  /// All bodies, on every rank.
+  std::vector<Body> bodies;
+};
+} // namespace silt

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <silt/flow/restriction.h>
+#include <silt/flow/uncut_operator.h>
+
+namespace silt
+{
+/// One linear problem for velocity, pressure and rigid motions: the sum of the matrix-free terms on
+/// uncut cells, the dense ones, and those of the bodies. No matrix of it is ever assembled.
+template <int dim>
+class LinearSystem
+{
+public:
+  /// Everything that stays the same through the nonlinear iterations of a step.
+  struct Step
+  {
+    const FlowSettings<dim> &settings;
+    const TaylorHood<dim> &spaces;
+    const FluidQuadrature<dim> &quadrature;
+    const SurfaceTerms<dim> &surfaces;
+    const RigidUnknowns<dim> &rigid;
+    const Restriction<dim> &restriction;
+    /// f at the quadrature points.
+    const Samples &source;
+    double time;
+
+    /// A zero vector.
+    FlowVector vector() const;
+  };
+
+  LinearSystem(const Step &step, Linearisation<dim> coefficients);
+
+  /// The right-hand side less the operator, without Newton's terms and without the restriction.
+  FlowVector residual(const FlowVector &x) const;
+
+  /// The whole operator, restricted.
+  void apply(FlowVector &result, const FlowVector &x) const;
+
+  /// The preconditioner's view of the rows and columns of velocity and rigid motions, restricted.
+  /// If @p batches is not empty, the other batches of uncut cells are left out.
+  void apply_scalar(FlowVector &result, const FlowVector &x,
+                    const std::vector<bool> &batches = {}) const;
+
+  /// The same on the uncut cells alone.
+  void apply_scalar_uncut(FlowVector &result, const FlowVector &x) const;
+
+  /// The columns of the pressure in those rows, restricted.
+  void apply_pressure_gradient(FlowVector &result, const FlowVector &x) const;
+
+  const Step step;
+  const Linearisation<dim> linearisation;
+  const UncutOperator<dim> uncut;
+  DenseOperator<dim> dense;
+
+private:
+  void add_cut_cell(const typename FluidRegion<dim>::CutCell &cut,
+                    const Eigen::MatrixXd &surface_matrix);
+  void apply_all(FlowVector &result, const FlowVector &x, bool with_newton_terms) const;
+
+  FlowVector right_hand_side;
+};
+} // namespace silt

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <silt/flow/dense_operator.h>
+
+#include <vector>
+
+namespace silt
+{
+/// The rows and columns that the rigid motions of bodies add to the system.
+///
+/// A mode of a body has a companion in the whole space, its lift: the same motion of the body and
+/// of all the nodes of the cells that it cuts. Nitsche's terms vanish on a lift. So the residual
+/// tested with it is the volume form of the force, and it is the soft mode that a preconditioner
+/// must know.
+template <int dim>
+class RigidUnknowns
+{
+public:
+  /// One column for each body, the same on all ranks.
+  using Modes = Eigen::Matrix<double, n_rigid_modes<dim>, Eigen::Dynamic>;
+
+  RigidUnknowns(const TaylorHood<dim> &spaces, const FluidRegion<dim> &region,
+                const SurfaceTerms<dim> &terms);
+
+  /// The layout of the rigid block of a FlowVector.
+  const std::shared_ptr<const Utilities::MPI::Partitioner> &layout() const { return partitioner; }
+
+  /// The parts of the operator. They treat ghost entries as those of UncutOperator do.
+  void add_velocity_terms(FlowVector &result, const FlowVector &x) const;
+  void add_pressure_force(FlowVector &result, const FlowVector &x) const;
+  void add_displaced_flux(FlowVector &result, const FlowVector &x) const;
+  void add_diagonal(FlowVector &result) const;
+
+  /// Adds the lifts of @p modes to @p result.
+  void add_lift(FlowVector &result, const Modes &modes) const;
+
+  /// The products of @p residual with the lifts. Collective.
+  Modes test_with_lifts(const FlowVector &residual) const;
+
+  /// The rigid block of @p x. Collective.
+  Modes extract(const FlowVector &x) const;
+
+  /// Calls visit(entry, body, mode) for the owned entries of the rigid block.
+  template <typename Visitor>
+  void for_each_owned(const Visitor &visit) const
+  {
+    for (unsigned int entry = 0; entry < partitioner->locally_owned_size(); ++entry)
+      visit(entry, partitioner->local_to_global(entry) / n_modes, entry % n_modes);
+  }
+
+  const std::vector<typename SurfaceTerms<dim>::Body> &bodies() const { return terms.bodies; }
+
+private:
+  static constexpr int n_modes = n_rigid_modes<dim>;
+
+  struct LiftedNode
+  {
+    unsigned int index;
+    unsigned int body;
+    Tensor<1, dim> arm;
+  };
+
+  /// The entries of one body in the rigid block.
+  Eigen::Map<RigidVector<dim>> entries(FlowVector &vector, unsigned int body) const;
+  RigidVector<dim> entries(const FlowVector &vector, unsigned int body) const;
+
+  const TaylorHood<dim> &spaces;
+  const SurfaceTerms<dim> &terms;
+  std::shared_ptr<const Utilities::MPI::Partitioner> partitioner;
+  std::vector<LiftedNode> lifted_nodes;
+};
+} // namespace silt

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <silt/base/expression.h>
+#include <silt/base/time.h>
+#include <silt/flow/boundaries.h>
+
+namespace silt
+{
+/// The keys of subsections Fluid, Boundaries and Solver.
+///
+/// Inside `flow` every equation is divided by the density: `viscosity` is the kinematic one, and so
+/// are pressures and forces.
+template <int dim>
+struct FlowSettings
+{
+  enum class Equations
+  {
+    navier_stokes,
+    stokes
+  };
+
+  explicit FlowSettings(const Section &root);
+
+  bool has_inertia() const { return equations == Equations::navier_stokes; }
+
+  /// Subsection Fluid.
+  Section section;
+  TimeSettings time;
+  Boundaries<dim> boundaries;
+
+  double density = 1;
+  double viscosity = 1;
+  Equations equations = Equations::navier_stokes;
+  unsigned int degree = 2;
+  Tensor<1, dim> mean_pressure_gradient;
+  Expression body_force;
+  Expression initial_velocity;
+  bool supg = true;
+  double grad_div = 0.1;
+
+  double tolerance = 1e-5;
+  unsigned int most_iterations = 1000;
+  unsigned int most_newton_steps = 40;
+};
+} // namespace silt

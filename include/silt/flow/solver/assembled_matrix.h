@@ -1,0 +1,38 @@
+#pragma once
+
+#include <silt/flow/solver/sparse_rows.h>
+
+#include <memory>
+
+namespace silt
+{
+/// A matrix on the pressure's space, summed over the ranks in Trilinos, with an approximate
+/// inverse. That space is small, and also serves as the velocity's coarse level.
+class AssembledMatrix
+{
+public:
+  enum class Inverse
+  {
+    none,
+    /// Incomplete factors on each rank, which suit a mass matrix.
+    incomplete_factors,
+    /// One cycle of algebraic multigrid.
+    multigrid,
+    nonsymmetric_multigrid
+  };
+
+  /// Only the owned entries marked in @p is_unknown take part. Collective.
+  template <int dim>
+  AssembledMatrix(const ScalarSpace<dim> &space, const std::vector<DenseBlock> &blocks,
+                  const std::vector<bool> &is_unknown, Inverse inverse);
+  ~AssembledMatrix();
+
+  /// Both leave zeros in the entries that take no part.
+  void multiply(ScalarVector &result, const ScalarVector &x) const;
+  void solve(ScalarVector &result, const ScalarVector &right_hand_side) const;
+
+private:
+  struct Trilinos;
+  std::unique_ptr<Trilinos> trilinos;
+};
+} // namespace silt

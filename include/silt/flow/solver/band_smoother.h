@@ -1,0 +1,66 @@
+#pragma once
+
+#include <silt/flow/linear_system.h>
+#include <silt/flow/solver/sparse_rows.h>
+
+#include <Eigen/Cholesky>
+
+#include <vector>
+
+namespace silt
+{
+/// Relaxes the velocity on the band: the nodes of the cut cells.
+///
+/// Slivers and Nitsche's penalty leave modes there that no pointwise smoother damps. This one
+/// solves exactly on patches of neighbouring cut cells, one after another. A patch has a bounded
+/// size and lies on one rank, so the cost is linear in the number of cut cells however bands merge.
+template <int dim>
+class BandSmoother
+{
+public:
+  explicit BandSmoother(const LinearSystem<dim> &system);
+
+  /// Sets @p correction from @p residual, by a sweep forth and back. Collective.
+  void apply(FlowVector &correction, const FlowVector &residual) const;
+
+  bool contains(const unsigned int entry) const
+  {
+    return row_of_entry[entry] != ScalarSpace<dim>::none;
+  }
+
+  /// For each owned cell, whether it has a node in the band.
+  const std::vector<bool> &touched_cells() const { return is_touched; }
+
+private:
+  /// The components of a node, padded to the width of a register.
+  using NodeValue = Eigen::Matrix<float, dim == 2 ? 2 : 4, 1>;
+
+  struct Patch
+  {
+    std::vector<unsigned int> rows;
+    Eigen::MatrixXf inverse;
+  };
+
+  void number_band(const LinearSystem<dim> &system);
+  SparseRows assemble_band(const LinearSystem<dim> &system);
+  SparseRows with_neighbours_terms(const SparseRows &own, const FluidRegion<dim> &region) const;
+  void make_patches(const FluidRegion<dim> &region, const SparseRows &matrix);
+  void add_patch(std::vector<unsigned int> rows, const SparseRows &matrix);
+  void relax(const Patch &patch) const;
+
+  const ScalarSpace<dim> &space;
+  const Restriction<dim> &restriction;
+  std::vector<unsigned int> row_of_entry;
+  std::vector<unsigned int> entry_of_row;
+  std::vector<bool> is_touched;
+  std::vector<Patch> patches;
+  /// The matrix is scaled to a unit diagonal, so that single precision serves in any units.
+  std::vector<double> scaling;
+  std::vector<std::size_t> starts;
+  std::vector<std::pair<unsigned int, float>> entries;
+  /// Where several ranks relax a node, each gives its share. Zero where this rank does not.
+  std::vector<double> shares;
+  mutable std::vector<NodeValue> right_hand_side;
+  mutable std::vector<NodeValue> solution;
+};
+} // namespace silt

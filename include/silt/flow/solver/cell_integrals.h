@@ -1,0 +1,49 @@
+#pragma once
+
+#include <silt/mesh/cell_map.h>
+
+#include <Eigen/Core>
+
+#include <array>
+
+namespace silt
+{
+/// The coefficients of (reaction u + transport·∇u, v) + (diffusion ∇u, ∇v), constant on a cell.
+template <int dim>
+struct ScalarForm
+{
+  double reaction = 0;
+  Tensor<1, dim> transport;
+  Tensor<2, dim> diffusion;
+
+  void add_isotropic_diffusion(const double coefficient)
+  {
+    for (int d = 0; d < dim; ++d)
+      diffusion[d][d] += coefficient;
+  }
+};
+
+/// The matrix of a ScalarForm on a whole cell, as a sum of matrices of the unit cell. A bent cell
+/// is taken as its linearisation, which is good enough for a preconditioner.
+template <int dim>
+class CellIntegrals
+{
+public:
+  /// The shared object for a degree.
+  static const CellIntegrals &of_degree(unsigned int degree);
+
+  Eigen::MatrixXd matrix(const CellMap<dim> &map, const ScalarForm<dim> &form) const;
+  Eigen::VectorXd diagonal(const CellMap<dim> &map, const ScalarForm<dim> &form) const;
+
+private:
+  explicit CellIntegrals(unsigned int degree);
+
+  /// Calls add(factor, unit matrix) for each term of the sum.
+  template <typename Adder>
+  void for_each_term(const CellMap<dim> &map, const ScalarForm<dim> &form, const Adder &add) const;
+
+  Eigen::MatrixXd mass;
+  std::array<Eigen::MatrixXd, dim> convection;
+  std::array<std::array<Eigen::MatrixXd, dim>, dim> stiffness;
+};
+} // namespace silt

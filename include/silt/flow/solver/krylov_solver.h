@@ -1,0 +1,40 @@
+#pragma once
+
+#include <silt/flow/linear_system.h>
+
+#include <memory>
+
+namespace silt
+{
+/// Weights for the rows, one over the root of their diagonal. The norm of a weighted residual
+/// depends neither on units nor on the size of cells.
+class ResidualNorm
+{
+public:
+  explicit ResidualNorm(const FlowVector &diagonal);
+
+  double operator()(const FlowVector &residual) const;
+
+  FlowVector weights;
+  FlowVector inverse_weights;
+};
+
+/// FGMRES for a LinearSystem, with a block triangular preconditioner.
+template <int dim>
+class KrylovSolver
+{
+public:
+  /// Builds the preconditioner. @p system must outlive this object.
+  KrylovSolver(const LinearSystem<dim> &system, const FlowVector &diagonal);
+  ~KrylovSolver();
+
+  /// The change that brings the norm of the restricted @p residual down to @p target. @p system may
+  /// be a later linearisation than the preconditioner's. Throws RunError if it does not converge.
+  FlowVector solve(const LinearSystem<dim> &system, const FlowVector &residual,
+                   const ResidualNorm &norm, double target, unsigned int &iterations) const;
+
+private:
+  struct Preconditioner;
+  std::unique_ptr<const Preconditioner> preconditioner;
+};
+} // namespace silt

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <silt/geometry/box_tree.h>
+#include <silt/geometry/periodicity.h>
+#include <silt/geometry/shape.h>
+
+#include <vector>
+
+namespace silt
+{
+/// A shape at a place.
+template <int dim>
+struct Body
+{
+  /// The position of its particle in the list of particles.
+  unsigned int index;
+  const Shape<dim> *shape;
+  Point<dim> centre;
+  /// From the shape's frame to the fixed one.
+  Tensor<2, dim> rotation;
+
+  Point<dim> to_own_frame(const Point<dim> &point) const
+  {
+    return Point<dim>((point - centre) * rotation);
+  }
+
+  double distance(const Point<dim> &point) const { return shape->distance(to_own_frame(point)); }
+
+  /// A lower bound on the distance between the surface and anything in @p box: positive for a box
+  /// outside the body, negative for one inside, and zero if the surface may pass through it.
+  double clearance(const BoundingBox<dim> &box) const
+  {
+    const auto &[lower, upper] = box.get_boundary_points();
+    const double from_middle = distance(lower + (upper - lower) / 2);
+    const double radius = upper.distance(lower) / 2;
+    if (from_middle < -radius)
+      return from_middle + radius;
+    return std::max(
+        {from_middle - radius, distance_to_box(centre, box) - shape->bounding_radius(), 0.});
+  }
+};
+
+/// Bodies with their periodic images, searchable by place.
+template <int dim>
+class Bodies
+{
+public:
+  Bodies(const std::vector<Body<dim>> &originals, const Periodicity<dim> &periodicity);
+
+  /// The bodies and images whose bounding boxes come within @p margin of @p box.
+  std::vector<const Body<dim> *> near(BoundingBox<dim> box, double margin = 0) const;
+
+  /// The bodies, followed by their images.
+  const std::vector<Body<dim>> &all() const { return bodies; }
+
+private:
+  std::vector<Body<dim>> bodies;
+  BoxTree<dim> tree;
+};
+} // namespace silt

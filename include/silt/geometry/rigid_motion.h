@@ -1,0 +1,58 @@
+#pragma once
+
+#include <silt/base/tensors.h>
+
+#include <Eigen/Core>
+
+namespace silt
+{
+/// The ways in which a rigid body can move: the translations, then the rotations.
+template <int dim>
+constexpr int n_rigid_modes = dim == 2 ? 3 : 6;
+
+/// A velocity with a spin, or a force with a torque.
+template <int dim>
+using RigidVector = Eigen::Matrix<double, n_rigid_modes<dim>, 1, Eigen::DontAlign>;
+
+template <int dim>
+RigidVector<dim> rigid_vector(const Tensor<1, dim> &linear, const Axial &angular)
+{
+  RigidVector<dim> result;
+  for (int m = 0; m < n_rigid_modes<dim>; ++m)
+    result[m] = m < dim ? linear[m] : angular[m + 3 - n_rigid_modes<dim>];
+  return result;
+}
+
+template <int dim>
+Tensor<1, dim> linear_part(const RigidVector<dim> &vector)
+{
+  Tensor<1, dim> linear;
+  for (int d = 0; d < dim; ++d)
+    linear[d] = vector[d];
+  return linear;
+}
+
+template <int dim>
+Axial angular_part(const RigidVector<dim> &vector)
+{
+  Axial angular;
+  for (int m = dim; m < n_rigid_modes<dim>; ++m)
+    angular[m + 3 - n_rigid_modes<dim>] = vector[m];
+  return angular;
+}
+
+/// The velocity at the end of @p arm, which starts at the centre.
+template <int dim>
+Tensor<1, dim> rigid_velocity(const RigidVector<dim> &motion, const Tensor<1, dim> &arm)
+{
+  return linear_part<dim>(motion) +
+         resized<dim>(cross_product_3d(angular_part<dim>(motion), resized<3>(arm)));
+}
+
+/// The force and the torque of @p force at the end of @p arm: the transpose of rigid_velocity().
+template <int dim>
+RigidVector<dim> rigid_load(const Tensor<1, dim> &force, const Tensor<1, dim> &arm)
+{
+  return rigid_vector(force, cross_product_3d(resized<3>(arm), resized<3>(force)));
+}
+} // namespace silt

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <silt/mesh/tensor_basis.h>
+
+#include <optional>
+#include <vector>
+
+namespace silt
+{
+/// The polynomial that takes the unit cell to one cell of a mesh. Unlike deal.II's Mapping it
+/// outlives the mesh, and costs a few operations a point on parallelograms and their kin.
+template <int dim>
+class CellMap
+{
+public:
+  /// @p nodes are the images of the nodes of the TensorBasis of @p degree.
+  CellMap(const std::vector<Point<dim>> &nodes, unsigned int degree);
+
+  Point<dim> operator()(const Point<dim> &unit) const
+  {
+    return is_affine() ? linearised(unit) : evaluate(unit).first;
+  }
+
+  /// The derivative of coordinate i by unit coordinate j stands at [i][j].
+  Tensor<2, dim> jacobian(const Point<dim> &unit) const
+  {
+    return is_affine() ? middle_jacobian : evaluate(unit).second;
+  }
+
+  /// The unit coordinates of a point, also of one outside the cell. Where a bent map has no
+  /// inverse, they are those of its linearisation.
+  Point<dim> invert(const Point<dim> &point) const
+  {
+    const Point<dim> guess = unit_middle() + middle_inverse * (point - middle);
+    return is_affine() ? guess : refine_inverse(point, guess);
+  }
+
+  /// Tabulates @p basis with derivatives by the real coordinates.
+  typename TensorBasis<dim>::Table tabulate(const TensorBasis<dim> &basis,
+                                            const std::vector<Point<dim>> &unit_points) const;
+
+  bool is_affine() const { return coordinates.empty(); }
+  const Point<dim> &centre() const { return middle; }
+  const Tensor<2, dim> &jacobian() const { return middle_jacobian; }
+  const Tensor<2, dim> &inverse_jacobian() const { return middle_inverse; }
+  const BoundingBox<dim> &bounding_box() const { return box; }
+
+  /// These two take the cell as its linearisation at the centre.
+  double volume() const { return determinant(middle_jacobian); }
+  double shortest_edge() const;
+
+  static Point<dim> unit_middle()
+  {
+    Point<dim> point;
+    for (int d = 0; d < dim; ++d)
+      point[d] = 0.5;
+    return point;
+  }
+
+private:
+  Point<dim> linearised(const Point<dim> &unit) const
+  {
+    return middle + middle_jacobian * (unit - unit_middle());
+  }
+  std::pair<Point<dim>, Tensor<2, dim>> evaluate(const Point<dim> &unit) const;
+  Point<dim> refine_inverse(const Point<dim> &point, const Point<dim> &guess) const;
+
+  Point<dim> middle;
+  Tensor<2, dim> middle_jacobian;
+  Tensor<2, dim> middle_inverse;
+  BoundingBox<dim> box;
+  const TensorBasis<dim> *geometry_basis;
+  /// The nodes, one coordinate after another. Empty if the map is affine.
+  std::vector<double> coordinates;
+};
+} // namespace silt

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <silt/geometry/surface.h>
+#include <silt/mesh/cell_set.h>
+#include <silt/mesh/coarse_mesh.h>
+
+#include <deal.II/distributed/tria.h>
+#include <deal.II/fe/mapping_q.h>
+
+#include <functional>
+#include <memory>
+
+namespace silt
+{
+/// The distributed mesh of quads or hexes, with its mapping, its periodic faces and its walls.
+template <int dim>
+class Mesh
+{
+public:
+  using Cell = typename Triangulation<dim>::active_cell_iterator;
+  using AnyCell = typename Triangulation<dim>::cell_iterator;
+
+  /// Reads the keys of subsection Mesh.
+  Mesh(const Section &mesh, MPI_Comm communicator);
+
+  /// Makes the cells. Throws InputError.
+  void build();
+
+  /// Refines and coarsens the flagged cells, and balances the ranks by the @p cost of each cell.
+  void execute_flags(const std::function<unsigned int(const AnyCell &)> &cost);
+
+  const parallel::distributed::Triangulation<dim> &triangulation() const { return forest; }
+  const Mapping<dim> &mapping() const { return *cell_mapping; }
+  MPI_Comm communicator() const { return forest.get_communicator(); }
+  unsigned int global_refinements() const { return n_global_refinements; }
+  const Periodicity<dim> &periodicity() const { return periods; }
+  const BoundingBox<dim> &bounding_box() const { return box; }
+
+  /// All boundaries that are not periodic, and their ids.
+  const Surface<dim> &walls() const { return wall_surface; }
+  const std::vector<types::boundary_id> &boundary_ids() const { return wall_ids; }
+
+  /// A new object after each change of the mesh.
+  const std::shared_ptr<const CellSet<dim>> &cells() const { return cell_set; }
+
+  /// Between deal.II's cells and their numbers in cells().
+  const Cell &cell(const unsigned int number) const { return iterators[number]; }
+  unsigned int number(const Cell &cell) const { return numbers[cell->active_cell_index()]; }
+
+private:
+  void join_periodic_faces(unsigned int direction);
+  void collect_walls();
+  void number_cells();
+
+  Section section;
+  CoarseMesh<dim> coarse;
+  unsigned int n_global_refinements = 0;
+  unsigned int mapping_degree = 2;
+  std::array<bool, dim> is_periodic{};
+
+  /// Kept because a generator's manifolds may point into it.
+  Triangulation<dim> original;
+  parallel::distributed::Triangulation<dim> forest;
+  std::unique_ptr<MappingQ<dim>> cell_mapping;
+  BoundingBox<dim> box;
+  Periodicity<dim> periods;
+  Surface<dim> wall_surface;
+  std::vector<types::boundary_id> wall_ids;
+
+  std::shared_ptr<const CellSet<dim>> cell_set;
+  std::vector<Cell> iterators;
+  std::vector<unsigned int> numbers;
+};
+
+/// Whether a face lies on a boundary that is not periodic.
+template <typename CellIterator>
+bool is_on_wall(const CellIterator &cell, const unsigned int face)
+{
+  return cell->at_boundary(face) && !cell->has_periodic_neighbor(face);
+}
+} // namespace silt

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <silt/base/tensors.h>
+
+#include <Eigen/Core>
+
+#include <array>
+#include <vector>
+
+namespace silt
+{
+/// The shape functions of FE_Q on the unit cell, in lexicographic order, for points that change
+/// with every use. Outside the cell they continue as polynomials.
+template <int dim>
+class TensorBasis
+{
+public:
+  static constexpr unsigned int highest_degree = 8;
+
+  /// Values and derivatives, with one row for each point and one column for each function.
+  struct Table
+  {
+    Eigen::MatrixXd values;
+    std::array<Eigen::MatrixXd, dim> derivatives;
+  };
+
+  /// The shared basis of a degree from 1 to highest_degree.
+  static const TensorBasis &of_degree(unsigned int degree);
+
+  unsigned int degree() const { return nodes_1d.size() - 1; }
+  unsigned int size() const { return all_nodes.size(); }
+  const std::vector<Point<dim>> &nodes() const { return all_nodes; }
+
+  Table tabulate(const std::vector<Point<dim>> &points) const;
+
+  /// Evaluates @p n_components polynomials, whose nodal values stand one polynomial after another.
+  void evaluate(const Point<dim> &point, const double *nodal_values, unsigned int n_components,
+                double *values) const;
+
+  /// The same, with the gradients.
+  void evaluate(const Point<dim> &point, const double *nodal_values, unsigned int n_components,
+                double *values, Tensor<1, dim> *gradients) const;
+
+private:
+  using Line = std::array<double, highest_degree + 1>;
+
+  explicit TensorBasis(unsigned int degree);
+
+  /// The polynomials of one direction at @p x.
+  void evaluate_line(double x, Line &values, Line &derivatives) const;
+
+  template <int n>
+  void evaluate_unrolled(const Point<dim> &point, const double *nodal_values,
+                         unsigned int n_components, double *values) const;
+
+  std::vector<double> nodes_1d;
+  /// One over the product of a node's distances to the others.
+  Line normalisation{};
+  std::vector<Point<dim>> all_nodes;
+};
+} // namespace silt

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <silt/coupling/method.h>
+
+#include <ostream>
+#include <vector>
+
+namespace silt
+{
+/// The progress line and the closing summary.
+template <int dim>
+class Console
+{
+public:
+  /// On a terminal the progress line overwrites itself. Elsewhere one is added every few seconds.
+  Console(std::ostream &out, bool is_terminal, const TimeSettings &time,
+          const Stopwatch &stopwatch);
+
+  /// Keeps track of the peak speeds.
+  void observe(double time, const std::vector<Particle<dim>> &particles);
+
+  void show_progress(const TimeStep &step, const FluidStep<dim> &fluid,
+                     const std::vector<Particle<dim>> &particles);
+
+  /// @p memory is the peak of all ranks together, in bytes, or zero if it is not known.
+  void show_summary(const std::vector<Particle<dim>> &particles, double memory);
+
+private:
+  struct Peak
+  {
+    double speed = 0;
+    double time = 0;
+  };
+
+  void show_particles(const std::vector<Particle<dim>> &particles) const;
+
+  std::ostream &out;
+  bool is_terminal;
+  const TimeSettings &settings;
+  const Stopwatch &stopwatch;
+
+  std::vector<Peak> peaks;
+  TimeStep last_step;
+  FluidStep<dim> last_fluid;
+  unsigned long total_iterations = 0;
+  double last_shown = 0;
+};
+} // namespace silt

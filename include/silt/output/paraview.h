@@ -1,0 +1,31 @@
+#pragma once
+
+#include <silt/dem/particle.h>
+#include <silt/mesh/cell_field.h>
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace silt
+{
+/// The time series `flow.pvd` and `particles.pvd`, with their VTU files in `fields/`.
+template <int dim>
+class ParaViewSeries
+{
+public:
+  ParaViewSeries(std::filesystem::path directory, MPI_Comm communicator);
+
+  /// Collective. Each rank writes its own cells. Throws RunError.
+  void add(double time, const NamedFields<dim> &fields,
+           const std::vector<Particle<dim>> &particles);
+
+private:
+  using Index = std::vector<std::pair<double, std::string>>;
+
+  std::filesystem::path directory;
+  MPI_Comm communicator;
+  Index flow_index;
+  Index particle_index;
+};
+} // namespace silt

@@ -1,0 +1,57 @@
+# deal.II's own flags are left out: they carry -g, which doubles the time of a build.
+if(CMAKE_BUILD_TYPE STREQUAL "Debug" AND DEAL_II_BUILD_TYPE MATCHES "Debug")
+  set(flavour DEBUG)
+else()
+  set(flavour RELEASE)
+endif()
+include(${DEAL_II_TARGET_CONFIG})
+
+add_library(silt_settings INTERFACE)
+target_include_directories(silt_settings INTERFACE ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(silt_settings SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
+target_compile_definitions(silt_settings INTERFACE
+  ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${flavour}})
+target_link_libraries(silt_settings INTERFACE ${DEAL_II_TARGET_${flavour}} Eigen3::Eigen fmt::fmt)
+target_compile_options(silt_settings INTERFACE
+  -Wall -Wextra -Wpedantic -Wshadow=local -fno-math-errno -fno-semantic-interposition
+  $<$<BOOL:${SILT_NATIVE}>:-march=native>
+  $<$<BOOL:${SILT_WARNINGS_AS_ERRORS}>:-Werror>
+  # GCC raises this inside Eigen.
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+
+# simd.h must be the first header of every file.
+set(simd_header ${PROJECT_SOURCE_DIR}/include/silt/base/simd.h)
+if(CMAKE_DISABLE_PRECOMPILE_HEADERS)
+  target_compile_options(silt_settings INTERFACE "SHELL:-include ${simd_header}")
+endif()
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS */*.cc)
+add_library(silt_library SHARED ${sources})
+set_target_properties(silt_library PROPERTIES OUTPUT_NAME silt)
+target_link_libraries(silt_library PUBLIC silt_settings)
+target_precompile_headers(silt_library PRIVATE
+  ${simd_header}
+  <deal.II/base/bounding_box.h>
+  <deal.II/base/quadrature_lib.h>
+  <deal.II/distributed/tria.h>
+  <deal.II/dofs/dof_accessor.h>
+  <deal.II/dofs/dof_handler.h>
+  <deal.II/fe/fe_q.h>
+  <deal.II/fe/mapping_q.h>
+  <deal.II/lac/affine_constraints.h>
+  <deal.II/lac/la_parallel_block_vector.h>
+  <deal.II/matrix_free/matrix_free.h>
+  <deal.II/numerics/rtree.h>
+  <Eigen/Dense>
+  <fmt/format.h>
+  <filesystem>)
+
+# These files instantiate deal.II's templates and include nothing of Silt's but simd.h, so they are
+# compiled once.
+file(GLOB instantiations base/simd_*.cc)
+set_source_files_properties(${instantiations} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+
+add_executable(silt main.cc)
+target_link_libraries(silt PRIVATE silt_library CLI11::CLI11)
+target_compile_definitions(silt PRIVATE SILT_VERSION="${PROJECT_VERSION}")
+set_target_properties(silt PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,0 +1,310 @@
+#include <silt/base/deck.h>
+#include <silt/base/deck_file.h>
+#include <silt/base/text.h>
+
+#include <deal.II/base/parameter_handler.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <sstream>
+
+namespace silt
+{
+struct DeckState
+{
+  struct Valid
+  {
+    std::vector<std::string> keys;
+    std::vector<std::string> subsections;
+  };
+
+  DeckNode root;
+  std::map<const DeckNode *, Valid> valid;
+  dealii::ParameterHandler values;
+  std::vector<std::string> bad_values;
+  std::vector<std::string> refusals;
+  std::vector<std::string> warnings;
+};
+
+namespace
+{
+double number_in(const std::string &text, const Range range)
+{
+  const std::optional<double> number = to_number(text);
+  if (!number)
+    throw InputError(
+        fmt::format("\"{}\" is not a number{}", text,
+                    text.find(',') == std::string::npos ? "" : "; use a decimal point"));
+  if (*number <= 0 && range.lowest == Range::positive().lowest)
+    throw InputError(fmt::format("must be positive, and is {}", text));
+  if (*number < range.lowest)
+    throw InputError(fmt::format("must be at least {}, and is {}", range.lowest, text));
+  if (*number > range.highest)
+    throw InputError(fmt::format("must be at most {}, and is {}", range.highest, text));
+  return *number;
+}
+
+unsigned int whole_number_in(const std::string &text, const Range range)
+{
+  const double number = number_in(text, range);
+  if (number != std::floor(number))
+    throw InputError(fmt::format("must be a whole number, and is {}", text));
+  return static_cast<unsigned int>(number);
+}
+
+bool is_among(const std::string &name, const std::vector<std::string> &names)
+{
+  return std::any_of(names.begin(), names.end(),
+                     [&](const std::string &other) { return canonical(other) == canonical(name); });
+}
+
+/// Collects a message for each name that nothing declared, with how far it is from a valid one.
+void find_unknown_names(DeckState &state, const DeckNode &node,
+                        std::vector<std::pair<std::size_t, std::string>> &found)
+{
+  const auto check = [&](const std::string &name, const std::string &place, const char *kind,
+                         const std::vector<std::string> &names) {
+    if (is_among(name, names))
+      return true;
+    std::string message = fmt::format("{}: unknown {} \"{}\"", place, kind, name);
+    if (!node.name.empty())
+      message += fmt::format(" in subsection \"{}\"", node.name);
+    if (names.empty())
+      found.emplace_back(name.size(), fmt::format("{}, which takes no {}s", message, kind));
+    else
+    {
+      const std::string nearest = nearest_name(name, names);
+      found.emplace_back(edit_distance(name, nearest),
+                         fmt::format("{}. Did you mean \"{}\"? With the choices of this deck, the "
+                                     "valid ones here are: {}",
+                                     message, nearest, fmt::join(names, ", ")));
+    }
+    return false;
+  };
+
+  const DeckState::Valid &valid = state.valid[&node];
+  for (const DeckEntry &entry : node.entries)
+    check(entry.key, entry.place, "key", valid.keys);
+  for (const DeckNode &child : node.children)
+    if (check(child.name, child.place, "subsection", valid.subsections))
+      find_unknown_names(state, child, found);
+}
+
+std::string escape_comment_signs(const std::string &text)
+{
+  std::string result;
+  for (const char c : text)
+    result += c == '#' ? std::string("\\#") : std::string(1, c);
+  return result;
+}
+} // namespace
+
+Section::Section(std::shared_ptr<DeckState> state, DeckNode &node, std::vector<std::string> path)
+    : state(std::move(state)), node(&node), path(std::move(path))
+{}
+
+Section Section::subsection(const std::string &subsection_name) const
+{
+  std::vector<std::string> &names = state->valid[node].subsections;
+  if (!is_among(subsection_name, names))
+    names.push_back(subsection_name);
+  std::vector<std::string> longer = path;
+  longer.push_back(subsection_name);
+  return {state, node->child(subsection_name, state->root.place), longer};
+}
+
+std::vector<Section> Section::named_subsections() const
+{
+  std::vector<Section> sections;
+  for (const DeckNode &child : node->children)
+    sections.push_back(subsection(child.name));
+  return sections;
+}
+
+void Section::declare(const std::string &key, const std::string &default_text,
+                      const std::string &meaning, const std::string &text) const
+{
+  std::vector<std::string> &keys = state->valid[node].keys;
+  if (!is_among(key, keys))
+    keys.push_back(key);
+
+  dealii::ParameterHandler &values = state->values;
+  for (const std::string &part : path)
+    values.enter_subsection(escape_comment_signs(part));
+  values.declare_entry(key, default_text, dealii::Patterns::Anything(), meaning);
+  values.set(key, escape_comment_signs(text));
+  for (std::size_t i = 0; i < path.size(); ++i)
+    values.leave_subsection();
+}
+
+void Section::add_parsed(const std::string &key, const std::string &default_text,
+                         const std::string &meaning, const Parser &parse) const
+{
+  const std::string text = is_given(key) ? node->find(key)->value : default_text;
+  declare(key, default_text, meaning, text);
+  try
+  {
+    if (!text.empty())
+      parse(text);
+  }
+  catch (const InputError &cause)
+  {
+    state->bad_values.emplace_back(error(key, cause.what()).what());
+  }
+}
+
+void Section::add(const std::string &key, double &value, const std::string &meaning,
+                  const Range range) const
+{
+  add_parsed(key, fmt::to_string(value), meaning,
+             [&](const std::string &text) { value = number_in(text, range); });
+}
+
+void Section::add(const std::string &key, std::optional<double> &value, const std::string &meaning,
+                  const Range range) const
+{
+  add_parsed(key, "", meaning, [&](const std::string &text) { value = number_in(text, range); });
+}
+
+void Section::add(const std::string &key, unsigned int &value, const std::string &meaning,
+                  const Range range) const
+{
+  add_parsed(key, fmt::to_string(value), meaning,
+             [&](const std::string &text) { value = whole_number_in(text, range); });
+}
+
+void Section::add(const std::string &key, bool &value, const std::string &meaning) const
+{
+  add_parsed(key, value ? "true" : "false", meaning, [&](const std::string &text) {
+    value = choose(text, {"true", "false", "yes", "no"}) % 2 == 0;
+  });
+}
+
+void Section::add(const std::string &key, std::string &value, const std::string &meaning) const
+{
+  add_parsed(key, value, meaning, [&](const std::string &text) { value = text; });
+}
+
+void Section::add(const std::string &key, std::vector<unsigned int> &values,
+                  const std::string &meaning) const
+{
+  add_parsed(key, "", meaning, [&](const std::string &text) {
+    for (const std::string &piece : split(text, ",; \t"))
+      if (!piece.empty())
+        values.push_back(whole_number_in(piece, {0, 1e9}));
+  });
+}
+
+void Section::add(const std::string &key, std::filesystem::path &file,
+                  const std::string &meaning) const
+{
+  if (is_given(key))
+  {
+    const DeckEntry &entry = *node->find(key);
+    file = entry.directory / entry.value;
+    if (std::error_code ignored; !std::filesystem::is_regular_file(file, ignored))
+      throw error(key, "there is no file " + file.string());
+  }
+  // The copy of the deck in the output directory must find the file too.
+  declare(key, "", meaning, file.empty() ? "" : std::filesystem::absolute(file).string());
+}
+
+std::size_t Section::choose(const std::string &text, const std::vector<std::string> &names)
+{
+  for (std::size_t i = 0; i < names.size(); ++i)
+    if (canonical(names[i]) == canonical(text))
+      return i;
+  throw InputError(fmt::format(R"(unknown value "{}". Did you mean "{}"? The choices are: {})",
+                               text, nearest_name(text, names), fmt::join(names, ", ")));
+}
+
+const std::string &Section::name() const
+{
+  return node->name;
+}
+
+bool Section::is_given(const std::string &key) const
+{
+  const DeckEntry *entry = node->find(key);
+  return entry != nullptr && !entry->value.empty();
+}
+
+std::string Section::place(const std::string &key) const
+{
+  std::vector<std::string> names = path;
+  if (!key.empty())
+    names.push_back(key);
+  const DeckEntry *entry = node->find(key);
+  return fmt::format("{}: {}", entry != nullptr ? entry->place : node->place,
+                     fmt::join(names, "/"));
+}
+
+InputError Section::error(const std::string &key, const std::string &cause) const
+{
+  return InputError{place(key) + ": " + cause};
+}
+
+void Section::refuse(const std::string &key, const std::string &cause) const
+{
+  state->refusals.emplace_back(error(key, cause).what());
+}
+
+void Section::require(const std::string &key) const
+{
+  if (!is_given(key))
+    refuse(key, "this key is needed and has no default");
+}
+
+void Section::warn_if_given(const std::string &key, const std::string &reason) const
+{
+  const std::string warning = place(key) + ": has no effect " + reason;
+  if (is_given(key) && !is_among(warning, state->warnings))
+    state->warnings.push_back(warning);
+}
+
+Deck::Deck(const std::filesystem::path &file, const std::vector<std::string> &overrides)
+    : state(std::make_shared<DeckState>())
+{
+  state->root = read_deck_file(file);
+  for (const std::string &assignment : overrides)
+    apply_override(state->root, assignment);
+}
+
+Section Deck::root() const
+{
+  return {state, state->root, {}};
+}
+
+void Deck::finish() const
+{
+  // One mistake causes others: a misspelt "Type", or a misspelt value of it, makes the keys of the
+  // intended type unknown. The likeliest cause is a name that is very close to a valid one, and
+  // after that a value that cannot be read.
+  std::vector<std::pair<std::size_t, std::string>> unknown;
+  find_unknown_names(*state, state->root, unknown);
+  std::sort(unknown.begin(), unknown.end());
+  const bool has_slip = !unknown.empty() && unknown.front().first <= 2;
+  if (!has_slip && !state->bad_values.empty())
+    throw InputError(state->bad_values.front());
+  if (!unknown.empty())
+    throw InputError(unknown.front().second);
+  if (!state->refusals.empty())
+    throw InputError(state->refusals.front());
+}
+
+const std::vector<std::string> &Deck::warnings() const
+{
+  return state->warnings;
+}
+
+std::string Deck::as_text() const
+{
+  using Handler = dealii::ParameterHandler;
+  std::ostringstream text;
+  state->values.print_parameters(text, Handler::PRM | Handler::KeepDeclarationOrder);
+  return text.str();
+}
+} // namespace silt

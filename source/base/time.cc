@@ -1,0 +1,31 @@
+#include <silt/base/time.h>
+
+namespace silt
+{
+TimeSettings::TimeSettings(const Section &time) : section(time)
+{
+  std::optional<double> given_end;
+  std::optional<double> given_step;
+  time.add_choice(
+      "Scheme", scheme, {"bdf2", "newmark", "steady"},
+      "`bdf2` takes one linear solve a step. `newmark` uses Newton's method. With "
+      "`steady` particles stay in place, and free ones get the velocity at which forces balance.");
+  time.add("End", given_end, "The time at which the run ends. It starts at zero.",
+           Range::positive());
+  time.add("Step", given_step, "The longest time step.", Range::positive());
+  time.add("Adaptive", adaptive, "Whether steps are shortened when the motion needs it.");
+  if (scheme == Scheme::newmark)
+    time.add("Newmark gamma", newmark_gamma,
+             "0.5 is the trapezoidal rule, which damps nothing. Larger values damp ringing in the "
+             "generalised-alpha way, and stay of second order.",
+             {0.5, 1});
+
+  for (const char *key : {"End", "Step"})
+    if (is_steady())
+      time.warn_if_given(key, "in a steady run");
+    else
+      time.require(key);
+  end = given_end.value_or(0);
+  longest_step = given_step.value_or(0);
+}
+} // namespace silt

@@ -1,0 +1,228 @@
+#include <silt/coupling/nitsche/cut_cells.h>
+
+#include <deal.II/base/function.h>
+#include <deal.II/base/quadrature_lib.h>
+#include <deal.II/base/symmetric_tensor.h>
+#include <deal.II/non_matching/quadrature_generator.h>
+
+#include <numeric>
+
+namespace silt
+{
+namespace
+{
+/// A body's level set in the unit coordinates of a cell, and in units of the cell's size, because
+/// the tolerances of QuadratureGenerator are absolute.
+template <int dim>
+class PulledBackLevelSet : public Function<dim>
+{
+public:
+  PulledBackLevelSet(const CellMap<dim> &map, const Body<dim> &body)
+      : map(map), body(body), inverse_size(1 / map.shortest_edge()),
+        to_body(transpose(body.rotation) * map.jacobian())
+  {
+    // A body in a symmetric place makes the generator choose between equals, by round-off, and so
+    // differently in different units. A minute shift decides instead.
+    for (int d = 0; d < dim; ++d)
+      this->body.centre[d] += 1e-9 * (1 + 0.7 * d) * map.shortest_edge();
+    corner = this->body.to_own_frame(map(Point<dim>()));
+  }
+
+  double value(const Point<dim> &unit, const unsigned int /*component*/ = 0) const override
+  {
+    return inverse_size * body.shape->level_set(in_body(unit));
+  }
+
+  Tensor<1, dim> gradient(const Point<dim> &unit,
+                          const unsigned int /*component*/ = 0) const override
+  {
+    const Tensor<1, dim> slope = inverse_size * body.shape->gradient(in_body(unit));
+    return map.is_affine() ? slope * to_body : (body.rotation * slope) * map.jacobian(unit);
+  }
+
+  SymmetricTensor<2, dim> hessian(const Point<dim> &unit,
+                                  const unsigned int /*component*/ = 0) const override
+  {
+    if (map.is_affine())
+      return symmetrize(inverse_size * transpose(to_body) * body.shape->hessian(in_body(unit)) *
+                        to_body);
+    Tensor<2, dim> differences;
+    for (int d = 0; d < dim; ++d)
+    {
+      const Tensor<1, dim> offset = 1e-3 * Point<dim>::unit_vector(d);
+      differences[d] = (gradient(unit + offset) - gradient(unit - offset)) / 2e-3;
+    }
+    return symmetrize(differences);
+  }
+
+private:
+  Point<dim> in_body(const Point<dim> &unit) const
+  {
+    return map.is_affine() ? corner + to_body * unit : body.to_own_frame(map(unit));
+  }
+
+  const CellMap<dim> &map;
+  Body<dim> body;
+  double inverse_size;
+  Tensor<2, dim> to_body;
+  Point<dim> corner;
+};
+
+/// Builds the rules of one cell after another.
+template <int dim>
+class CellCutter
+{
+public:
+  explicit CellCutter(const unsigned int n_points)
+      : gauss(n_points), gauss_1d(QGauss<1>(n_points)), generator(gauss_1d)
+  {}
+
+  void cut(const CellMap<dim> &cell_map, const std::vector<const Body<dim> *> &bodies)
+  {
+    map = &cell_map;
+    points.clear();
+    volumes.clear();
+    pieces.clear();
+    unit_area = 0;
+    cut_box(create_unit_bounding_box<dim>(), bodies, dim == 2 ? 4 : 2);
+  }
+
+  std::vector<Point<dim>> points;
+  std::vector<double> volumes;
+  std::vector<SurfacePiece<dim>> pieces;
+  /// The area of all surfaces, measured in the unit cell.
+  double unit_area = 0;
+
+private:
+  /// The generator takes one surface. So a box that meets several is split until its parts meet
+  /// one.
+  void cut_box(const BoundingBox<dim> &box, const std::vector<const Body<dim> *> &bodies,
+               const int splits_left)
+  {
+    if (bodies.empty())
+      for (unsigned int q = 0; q < gauss.size(); ++q)
+        add_point(box.unit_to_real(gauss.point(q)), gauss.weight(q) * box.volume());
+    else if (bodies.size() == 1 || splits_left == 0)
+      integrate(box, bodies);
+    else
+      for (unsigned int i = 0; i < GeometryInfo<dim>::max_children_per_cell; ++i)
+      {
+        const BoundingBox<dim> child = box.child(i);
+        const Point<dim> middle = (*map)(child.center());
+        double radius = 0;
+        for (const unsigned int v : GeometryInfo<dim>::vertex_indices())
+          radius = std::max(radius, middle.distance((*map)(child.vertex(v))));
+        std::vector<const Body<dim> *> near;
+        std::copy_if(bodies.begin(), bodies.end(), std::back_inserter(near),
+                     [&](const Body<dim> *body) { return body->distance(middle) < 1.01 * radius; });
+        cut_box(child, near, splits_left - 1);
+      }
+  }
+
+  /// Takes the nearest body's rule for the fluid, less the points that lie in the others.
+  void integrate(const BoundingBox<dim> &box, const std::vector<const Body<dim> *> &bodies)
+  {
+    const Point<dim> middle = (*map)(box.center());
+    const Body<dim> *nearest =
+        *std::min_element(bodies.begin(), bodies.end(), [&](const auto *a, const auto *b) {
+          return a->distance(middle) < b->distance(middle);
+        });
+    for (const Body<dim> *body : bodies)
+    {
+      generator.generate(PulledBackLevelSet<dim>(*map, *body), box);
+      add_surface(*body);
+      const Quadrature<dim> &outside = generator.get_outside_quadrature();
+      for (unsigned int q = 0; q < outside.size() && body == nearest; ++q)
+        if (std::none_of(bodies.begin(), bodies.end(), [&](const Body<dim> *other) {
+              return other != nearest && other->distance((*map)(outside.point(q))) < 0;
+            }))
+          add_point(outside.point(q), outside.weight(q));
+    }
+  }
+
+  void add_point(const Point<dim> &unit, const double unit_volume)
+  {
+    points.push_back(unit);
+    volumes.push_back(unit_volume * determinant(map->jacobian(unit)));
+  }
+
+  void add_surface(const Body<dim> &body)
+  {
+    const auto &surface = generator.get_surface_quadrature();
+    if (surface.size() == 0)
+      return;
+    auto piece = std::find_if(pieces.begin(), pieces.end(),
+                              [&](const auto &p) { return p.centre == body.centre; });
+    if (piece == pieces.end())
+      piece = pieces.insert(piece, {body.index, body.centre, {}, {}, {}});
+    for (unsigned int q = 0; q < surface.size(); ++q)
+    {
+      const Tensor<2, dim> jacobian = map->jacobian(surface.point(q));
+      const Tensor<1, dim> normal = surface.normal_vector(q) *
+                                    (map->is_affine() ? map->inverse_jacobian() : invert(jacobian));
+      piece->unit_points.push_back(surface.point(q));
+      piece->areas.push_back(surface.weight(q) * determinant(jacobian) * normal.norm());
+      piece->normals.push_back(-normal / normal.norm());
+      unit_area += surface.weight(q);
+    }
+  }
+
+  const QGauss<dim> gauss;
+  /// The generator keeps a pointer to this.
+  const hp::QCollection<1> gauss_1d;
+  NonMatching::QuadratureGenerator<dim> generator;
+  const CellMap<dim> *map = nullptr;
+};
+} // namespace
+
+template <int dim>
+CutCells<dim> cut_cells(const CellSet<dim> &cells, const Bodies<dim> &bodies,
+                        const unsigned int n_points)
+{
+  using State = typename FluidRegion<dim>::State;
+  // A surface that only grazes a cell does not cut it.
+  constexpr double least_area = 1e-6;
+
+  CutCells<dim> result;
+  result.region.cells.resize(cells.size());
+  CellCutter<dim> cutter(n_points);
+  for (unsigned int c = 0; c < cells.size(); ++c)
+  {
+    const CellMap<dim> &map = cells[c];
+    std::vector<const Body<dim> *> near = bodies.near(map.bounding_box());
+    near.erase(std::remove_if(
+                   near.begin(), near.end(),
+                   [&](const Body<dim> *body) { return body->clearance(map.bounding_box()) > 0; }),
+               near.end());
+    if (near.empty())
+      continue;
+
+    const Body<dim> &nearest =
+        **std::min_element(near.begin(), near.end(), [&](const auto *a, const auto *b) {
+          return a->distance(map.centre()) < b->distance(map.centre());
+        });
+    auto &cell = result.region.cells[c];
+    cell = {State::covered, nearest.index, nearest.centre};
+    if (nearest.clearance(map.bounding_box()) < 0)
+      continue;
+
+    cutter.cut(map, near);
+    if (cutter.unit_area > least_area && !cutter.points.empty())
+      cell.state = State::cut;
+    else if (nearest.distance(map.centre()) > 0)
+      cell.state = State::uncut;
+
+    if (cell.state == State::cut && c < cells.n_owned())
+    {
+      result.region.cut.push_back(
+          {c, cutter.points,
+           Eigen::Map<Eigen::VectorXd>(cutter.volumes.data(), cutter.volumes.size())});
+      result.surfaces.push_back(cutter.pieces);
+    }
+  }
+  return result;
+}
+
+template CutCells<2> cut_cells(const CellSet<2> &, const Bodies<2> &, unsigned int);
+template CutCells<3> cut_cells(const CellSet<3> &, const Bodies<3> &, unsigned int);
+} // namespace silt

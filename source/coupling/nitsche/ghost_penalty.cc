@@ -1,0 +1,103 @@
+#include <silt/coupling/nitsche/ghost_penalty.h>
+
+#include <deal.II/base/quadrature_lib.h>
+
+namespace silt
+{
+namespace
+{
+/// The matrix for two cells, per volume of the first. @p shift takes the second to its periodic
+/// image beside the first. A coarser second cell is left out of the integral, because the first's
+/// polynomial would grow too much over it.
+template <int dim>
+Eigen::MatrixXd penalty_matrix(const CellMap<dim> &first, const CellMap<dim> &second,
+                               const Tensor<1, dim> &shift, const bool second_is_coarser,
+                               const TensorBasis<dim> &basis)
+{
+  const QGauss<dim> gauss(basis.degree() + 1);
+  std::vector<Point<dim>> in_first;
+  std::vector<Point<dim>> in_second;
+  std::vector<double> weights;
+  for (unsigned int q = 0; q < gauss.size(); ++q)
+  {
+    in_first.push_back(gauss.point(q));
+    in_second.push_back(second.invert(first(gauss.point(q)) - shift));
+    weights.push_back((second_is_coarser ? 2 : 1) * gauss.weight(q));
+    if (second_is_coarser)
+      continue;
+    in_first.push_back(first.invert(second(gauss.point(q)) + shift));
+    in_second.push_back(gauss.point(q));
+    weights.push_back(gauss.weight(q));
+  }
+
+  Eigen::MatrixXd difference(weights.size(), 2 * basis.size());
+  difference << basis.tabulate(in_first).values, -basis.tabulate(in_second).values;
+  return difference.transpose() *
+         Eigen::Map<Eigen::VectorXd>(weights.data(), weights.size()).asDiagonal() * difference;
+}
+
+template <int dim>
+bool are_translates(const CellMap<dim> &first, const CellMap<dim> &second)
+{
+  return first.is_affine() && second.is_affine() &&
+         (first.jacobian() - second.jacobian()).norm() < 1e-9 * first.shortest_edge();
+}
+} // namespace
+
+template <int dim>
+std::vector<DenseBlock> ghost_penalty(const Mesh<dim> &mesh, const FluidRegion<dim> &region,
+                                      const unsigned int degree)
+{
+  using State = typename FluidRegion<dim>::State;
+  const CellSet<dim> &cells = *mesh.cells();
+  const TensorBasis<dim> &basis = TensorBasis<dim>::of_degree(degree);
+  std::array<std::shared_ptr<const Eigen::MatrixXd>, 2 * dim> shared;
+
+  std::vector<DenseBlock> blocks;
+  for (unsigned int c = 0; c < cells.n_owned(); ++c)
+    for (unsigned int face = 0; face < 2 * dim && !region.is(c, State::covered); ++face)
+    {
+      const auto &cell = mesh.cell(c);
+      if (is_on_wall(cell, face) || cell->neighbor_or_periodic_neighbor(face)->has_children())
+        continue;
+      const auto neighbour = cell->neighbor_or_periodic_neighbor(face);
+      const unsigned int other = mesh.number(neighbour);
+      if (region.is(other, State::covered) ||
+          (region.is(c, State::uncut) && region.is(other, State::uncut)))
+        continue;
+
+      // A face goes with the finer cell, else with the one that has it on an upper side.
+      const bool is_coarser = neighbour->level() < cell->level();
+      const bool is_periodic = cell->at_boundary(face);
+      if (!is_coarser)
+      {
+        const unsigned int other_face =
+            is_periodic ? cell->periodic_neighbor_face_no(face) : cell->neighbor_face_no(face);
+        if (face % 2 != other_face % 2 ? face % 2 == 0 : neighbour->id() < cell->id())
+          continue;
+      }
+
+      Tensor<1, dim> shift;
+      if (is_periodic)
+      {
+        shift = cell->face(face)->center() -
+                neighbour->face(cell->periodic_neighbor_face_no(face))->center();
+        shift -= mesh.periodicity().shortest(shift);
+      }
+      const auto compute = [&] {
+        return std::make_shared<const Eigen::MatrixXd>(
+            penalty_matrix(cells[c], cells[other], shift, is_coarser, basis));
+      };
+      const bool is_regular = are_translates(cells[c], cells[other]);
+      if (is_regular && !shared[face])
+        shared[face] = compute();
+      blocks.push_back({{c, other}, is_regular ? shared[face] : compute(), cells[c].volume()});
+    }
+  return blocks;
+}
+
+template std::vector<DenseBlock> ghost_penalty(const Mesh<2> &, const FluidRegion<2> &,
+                                               unsigned int);
+template std::vector<DenseBlock> ghost_penalty(const Mesh<3> &, const FluidRegion<3> &,
+                                               unsigned int);
+} // namespace silt

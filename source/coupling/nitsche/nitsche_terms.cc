@@ -1,0 +1,150 @@
+#include <silt/coupling/nitsche/ghost_penalty.h>
+#include <silt/coupling/nitsche/nitsche_terms.h>
+
+namespace silt
+{
+namespace
+{
+/// The normal velocity of each rigid mode at a piece's points: one row for each point.
+template <int dim>
+Eigen::MatrixXd normal_velocities(const CellMap<dim> &map, const SurfacePiece<dim> &piece)
+{
+  Eigen::MatrixXd result(piece.areas.size(), n_rigid_modes<dim>);
+  for (unsigned int q = 0; q < piece.areas.size(); ++q)
+    result.row(q) = rigid_load(piece.normals[q], map(piece.unit_points[q]) - piece.centre);
+  return result;
+}
+
+/// A rigid motion moves no volume through a closed surface, but through its quadrature it moves a
+/// little. These are the mean normal velocities of each body's modes, one column for each body.
+/// With them subtracted, forces do not depend on the pressure's level.
+template <int dim>
+Eigen::MatrixXd leaks(const CellSet<dim> &cells, const CutCells<dim> &geometry,
+                      const std::size_t n_bodies)
+{
+  constexpr int n_modes = n_rigid_modes<dim>;
+  Eigen::MatrixXd sums = Eigen::MatrixXd::Zero(n_modes + 1, n_bodies);
+  for (std::size_t i = 0; i < geometry.surfaces.size(); ++i)
+    for (const SurfacePiece<dim> &piece : geometry.surfaces[i])
+    {
+      const Eigen::Map<const Eigen::VectorXd> areas(piece.areas.data(), piece.areas.size());
+      sums.col(piece.body).head(n_modes) +=
+          normal_velocities(cells[geometry.region.cut[i].cell], piece).transpose() * areas;
+      sums(n_modes, piece.body) += areas.sum();
+    }
+  sum_over_ranks(cells.communicator, sums.data(), sums.size());
+  if ((sums.row(n_modes).array() == 0).any())
+    throw RunError(
+        "a particle is too small for the cell that it lies in; refine the mesh around it");
+  return sums.topRows(n_modes).array().rowwise() / sums.row(n_modes).array();
+}
+
+/// Adds one piece's terms among the nodes to @p matrix, and returns those with its body.
+template <int dim>
+typename SurfaceTerms<dim>::Coupling
+integrate(const CellSet<dim> &cells, const unsigned int cell, const SurfacePiece<dim> &piece,
+          const unsigned int degree, const double viscosity, const double penalty,
+          const Eigen::VectorXd &leak, Eigen::MatrixXd &matrix)
+{
+  constexpr int n_modes = n_rigid_modes<dim>;
+  const CellMap<dim> &map = cells[cell];
+  const auto n_points = static_cast<Eigen::Index>(piece.areas.size());
+  const Eigen::Map<const Eigen::VectorXd> areas(piece.areas.data(), n_points);
+  const auto table = map.tabulate(TensorBasis<dim>::of_degree(degree), piece.unit_points);
+  const Eigen::Index n = table.values.cols();
+
+  // For each direction, that component of the normal and of the rigid modes.
+  Eigen::MatrixXd normals(n_points, dim);
+  std::array<Eigen::MatrixXd, dim> modes;
+  for (int d = 0; d < dim; ++d)
+  {
+    modes[d].resize(n_points, n_modes);
+    for (Eigen::Index q = 0; q < n_points; ++q)
+    {
+      normals(q, d) = piece.normals[q][d];
+      modes[d].row(q) =
+          rigid_load<dim>(Point<dim>::unit_vector(d), map(piece.unit_points[q]) - piece.centre);
+    }
+  }
+
+  Eigen::MatrixXd traction = Eigen::MatrixXd::Zero(n_points, n);
+  for (int d = 0; d < dim; ++d)
+    traction +=
+        (viscosity * areas.cwiseProduct(normals.col(d))).asDiagonal() * table.derivatives[d];
+  const Eigen::MatrixXd spring = penalty * areas.asDiagonal() * table.values;
+  const Eigen::MatrixXd half = table.values.transpose() * (spring / 2 - traction);
+  matrix += half + half.transpose();
+
+  typename SurfaceTerms<dim>::Coupling coupling{cell,
+                                                piece.body,
+                                                Eigen::MatrixXd(dim * n, n_modes),
+                                                {},
+                                                Eigen::MatrixXd::Zero(n_modes, n_modes)};
+  const Eigen::MatrixXd pull = traction - spring;
+  for (int d = 0; d < dim; ++d)
+  {
+    coupling.velocity.middleRows(d * n, n).noalias() = pull.transpose() * modes[d];
+    coupling.rigid.noalias() += modes[d].transpose() * (penalty * areas.asDiagonal() * modes[d]);
+  }
+  coupling.pressure =
+      -TensorBasis<dim>::of_degree(degree - 1).tabulate(piece.unit_points).values.transpose() *
+      (areas.asDiagonal() * (normal_velocities(map, piece).rowwise() - leak.transpose()));
+  return coupling;
+}
+} // namespace
+
+template <int dim>
+NitscheTerms<dim>::NitscheTerms(const Section &nitsche)
+{
+  nitsche.add("Surface penalty", surface_penalty, "Nitsche's penalty, in units of k² s / h.",
+              Range::positive());
+  nitsche.add("Velocity ghost penalty", velocity_ghost_penalty, "In units of s / h².",
+              Range::positive());
+  nitsche.add("Pressure ghost penalty", pressure_ghost_penalty, "In units of 1 / s.",
+              Range::positive());
+}
+
+template <int dim>
+SurfaceTerms<dim> NitscheTerms<dim>::build(const Mesh<dim> &mesh, const CutCells<dim> &geometry,
+                                           const unsigned int degree, const Scales &scales) const
+{
+  const CellSet<dim> &cells = *mesh.cells();
+  const FluidRegion<dim> &region = geometry.region;
+  const auto strength = [&](const double h, const unsigned int body) {
+    return scales.viscosity + scales.speeds[body] * h / 6 + scales.reaction * h * h / 12;
+  };
+
+  SurfaceTerms<dim> terms;
+  const Eigen::MatrixXd leak = leaks(cells, geometry, scales.speeds.size());
+  const unsigned int n = TensorBasis<dim>::of_degree(degree).size();
+  for (std::size_t i = 0; i < region.cut.size(); ++i)
+  {
+    const unsigned int cell = region.cut[i].cell;
+    const double h = cells[cell].shortest_edge();
+    Eigen::MatrixXd &matrix = terms.cut_cells.emplace_back(Eigen::MatrixXd::Zero(n, n));
+    for (const SurfacePiece<dim> &piece : geometry.surfaces[i])
+      terms.couplings.push_back(
+          integrate(cells, cell, piece, degree, scales.viscosity,
+                    surface_penalty * degree * degree * strength(h, piece.body) / h,
+                    leak.col(piece.body), matrix));
+  }
+
+  terms.velocity_penalties = ghost_penalty(mesh, region, degree);
+  terms.pressure_penalties = ghost_penalty(mesh, region, degree - 1);
+  for (std::size_t f = 0; f < terms.velocity_penalties.size(); ++f)
+  {
+    const auto [first, second] = terms.velocity_penalties[f].cells;
+    const double h = std::min(cells[first].shortest_edge(), cells[second].shortest_edge());
+    double s = 0;
+    for (const unsigned int cell : {first, second})
+      if (region.is(cell, FluidRegion<dim>::State::cut))
+        s = std::max(s, strength(h, region.cells[cell].body));
+    terms.velocity_penalties[f].factor *= velocity_ghost_penalty * s / (h * h);
+    terms.pressure_penalties[f].factor *= pressure_ghost_penalty / s;
+  }
+  return terms;
+}
+
+template class NitscheTerms<2>;
+template class NitscheTerms<3>;
+} // namespace silt

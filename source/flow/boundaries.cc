@@ -1,0 +1,71 @@
+#include <silt/base/registry.h>
+#include <silt/flow/boundaries.h>
+#include <silt/mesh/coarse_mesh.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+namespace silt
+{
+template <int dim>
+Boundaries<dim>::Boundaries(const Section &boundaries)
+    : wall(Registry<BoundaryCondition<dim>>::create("wall", boundaries))
+{
+  std::map<unsigned int, std::string> taken;
+  for (const Section &section : boundaries.named_subsections())
+  {
+    Named &boundary = named.emplace_back(Named{section, {}, nullptr});
+    section.add("Ids", boundary.ids, "The boundary ids of the mesh that this condition holds on.");
+    section.require("Ids");
+    boundary.condition =
+        Registry<BoundaryCondition<dim>>::create(section, "Type", "wall", "The condition.");
+    for (const unsigned int id : boundary.ids)
+      if (!taken.emplace(id, section.name()).second)
+        section.refuse("Ids", fmt::format("boundary {} already belongs to \"{}\"", id, taken[id]));
+  }
+}
+
+template <int dim>
+void Boundaries<dim>::check_ids(const std::vector<types::boundary_id> &available) const
+{
+  for (const Named &boundary : named)
+    check_boundary_ids(boundary.section, boundary.ids, available);
+}
+
+template <int dim>
+const BoundaryCondition<dim> &Boundaries<dim>::operator[](const types::boundary_id id) const
+{
+  for (const Named &boundary : named)
+    if (std::count(boundary.ids.begin(), boundary.ids.end(), id) > 0)
+      return *boundary.condition;
+  return *wall;
+}
+
+template <int dim>
+bool Boundaries<dim>::has(const typename BoundaryCondition<dim>::Kind kind) const
+{
+  return std::any_of(named.begin(), named.end(),
+                     [&](const Named &boundary) { return boundary.condition->kind() == kind; });
+}
+
+template <int dim>
+bool Boundaries<dim>::is_closed() const
+{
+  return std::none_of(named.begin(), named.end(),
+                      [](const Named &boundary) { return boundary.condition->is_open(); });
+}
+
+template <int dim>
+InputError Boundaries<dim>::flux_error(const std::string &cause) const
+{
+  for (const Named &boundary : named)
+    if (boundary.condition->kind() == BoundaryCondition<dim>::Kind::velocity)
+      return boundary.section.error("Velocity", cause);
+  return InputError{cause};
+}
+
+template class Boundaries<2>;
+template class Boundaries<3>;
+} // namespace silt

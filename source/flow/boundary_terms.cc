@@ -1,0 +1,164 @@
+#include <silt/flow/boundary_terms.h>
+
+#include <deal.II/base/quadrature_lib.h>
+
+#include <fmt/format.h>
+
+namespace silt
+{
+namespace
+{
+template <int dim>
+using BoundaryKind = typename BoundaryCondition<dim>::Kind;
+
+/// The condition's values at the points of a face, one row for each.
+template <int dim>
+Eigen::MatrixXd given_values(const CellMap<dim> &map, const BoundaryFace<dim> &face,
+                             const double time)
+{
+  Eigen::MatrixXd values(face.unit_points.size(), dim);
+  for (unsigned int q = 0; q < face.unit_points.size(); ++q)
+  {
+    const Tensor<1, dim> value = face.condition.value(map(face.unit_points[q]), time);
+    for (int d = 0; d < dim; ++d)
+      values(q, d) = value[d];
+  }
+  return values;
+}
+} // namespace
+
+template <int dim>
+void for_each_boundary_face(const TaylorHood<dim> &spaces, const Boundaries<dim> &boundaries,
+                            const std::function<void(const BoundaryFace<dim> &)> &visit)
+{
+  const QGauss<dim - 1> gauss(spaces.velocity.basis.degree() + 2);
+  std::array<std::vector<Point<dim>>, 2 * dim> unit_points;
+  for (unsigned int f = 0; f < 2 * dim; ++f)
+    for (const Point<dim - 1> &on_face : gauss.get_points())
+    {
+      Point<dim> &point = unit_points[f].emplace_back();
+      point[f / 2] = f % 2;
+      for (int d = 1; d < dim; ++d)
+        point[(f / 2 + d) % dim] = on_face[d - 1];
+    }
+
+  for (unsigned int c = 0; c < spaces.cells->n_owned(); ++c)
+    for (unsigned int f = 0; f < 2 * dim; ++f)
+    {
+      const auto &cell = spaces.mesh.cell(c);
+      if (!is_on_wall(cell, f))
+        continue;
+      BoundaryFace<dim> face{c, boundaries[cell->face(f)->boundary_id()], unit_points[f], {}};
+      if (face.condition.kind() == BoundaryKind<dim>::wall)
+        continue;
+      face.normals.resize(gauss.size(), dim);
+      for (unsigned int q = 0; q < gauss.size(); ++q)
+      {
+        const Tensor<1, dim> normal = area_normal((*spaces.cells)[c], f, unit_points[f][q]);
+        for (int d = 0; d < dim; ++d)
+          face.normals(q, d) = gauss.weight(q) * normal[d];
+      }
+      visit(face);
+    }
+}
+
+template <int dim>
+void add_boundary_matrices(const TaylorHood<dim> &spaces, const FlowSettings<dim> &settings,
+                           DenseOperator<dim> &matrices)
+{
+  const unsigned int n = spaces.velocity.basis.size();
+  for_each_boundary_face<dim>(spaces, settings.boundaries, [&](const BoundaryFace<dim> &face) {
+    const CellMap<dim> &map = (*spaces.cells)[face.cell];
+    // On a flat slip face the transposed gradient has no tangential part.
+    const bool has_true_traction =
+        face.condition.kind() == BoundaryKind<dim>::traction ||
+        (face.condition.kind() == BoundaryKind<dim>::slip && !map.is_affine());
+    if (!has_true_traction && !face.condition.is_open())
+      return;
+    const auto velocity = map.tabulate(spaces.velocity.basis, face.unit_points);
+
+    if (face.condition.is_open())
+    {
+      const Eigen::MatrixXd pressure = spaces.pressure.basis.tabulate(face.unit_points).values;
+      Eigen::MatrixXd flux(pressure.cols(), dim * n);
+      for (int d = 0; d < dim; ++d)
+        flux.middleCols(d * n, n) =
+            -pressure.transpose() * face.normals.col(d).asDiagonal() * velocity.values;
+      matrices.divergence.push_back({face.cell, flux});
+    }
+    if (has_true_traction)
+    {
+      Eigen::MatrixXd transposed(dim * n, dim * n);
+      for (int i = 0; i < dim; ++i)
+        for (int j = 0; j < dim; ++j)
+          transposed.block(i * n, j * n, n, n) = settings.viscosity * velocity.values.transpose() *
+                                                 face.normals.col(j).asDiagonal() *
+                                                 velocity.derivatives[i];
+      matrices.coupled.push_back({face.cell, transposed});
+    }
+  });
+}
+
+template <int dim>
+void add_boundary_sources(const TaylorHood<dim> &spaces, const FlowSettings<dim> &settings,
+                          const double time, FlowVector &result)
+{
+  for_each_boundary_face<dim>(spaces, settings.boundaries, [&](const BoundaryFace<dim> &face) {
+    const CellMap<dim> &map = (*spaces.cells)[face.cell];
+    if (face.condition.kind() == BoundaryKind<dim>::velocity)
+    {
+      const Eigen::VectorXd flux =
+          spaces.pressure.basis.tabulate(face.unit_points).values.transpose() *
+          given_values(map, face, time).cwiseProduct(face.normals).rowwise().sum();
+      spaces.pressure.scatter(face.cell, flux.data(), result.block(pressure_block<dim>));
+    }
+    else if (face.condition.kind() == BoundaryKind<dim>::traction)
+    {
+      const Eigen::VectorXd areas = face.normals.rowwise().norm();
+      const Eigen::MatrixXd force =
+          spaces.velocity.basis.tabulate(face.unit_points).values.transpose() * areas.asDiagonal() *
+          given_values(map, face, time) / settings.density;
+      for (int d = 0; d < dim; ++d)
+        spaces.velocity.scatter(face.cell, force.col(d).data(), result.block(d));
+    }
+  });
+}
+
+template <int dim>
+void check_net_flux(const TaylorHood<dim> &spaces, const Boundaries<dim> &boundaries,
+                    const double time)
+{
+  if (!boundaries.is_closed() || !boundaries.has(BoundaryKind<dim>::velocity))
+    return;
+
+  // The net flux, the flux in both directions, and the integral of the speed.
+  std::array<double, 3> sums{};
+  for_each_boundary_face<dim>(spaces, boundaries, [&](const BoundaryFace<dim> &face) {
+    const Eigen::MatrixXd velocity = given_values((*spaces.cells)[face.cell], face, time);
+    const Eigen::VectorXd flux = velocity.cwiseProduct(face.normals).rowwise().sum();
+    sums[0] += flux.sum();
+    sums[1] += flux.cwiseAbs().sum();
+    sums[2] += velocity.rowwise().norm().dot(face.normals.rowwise().norm());
+  });
+  sum_over_ranks(spaces.mesh.communicator(), sums.data(), sums.size());
+
+  // What passes is taken for an error of quadrature, and the solver spreads it over the domain.
+  if (std::abs(sums[0]) > 1e-3 * sums[1] + 1e-6 * sums[2])
+    throw boundaries.flux_error(fmt::format(
+        "at t = {:.6g} the net flux {} the domain is {:.6g}, and the fluid has no way {}. Balance "
+        "the velocities, or give a boundary Type = outflow",
+        time, sums[0] < 0 ? "into" : "out of", std::abs(sums[0]), sums[0] < 0 ? "out" : "in"));
+}
+
+#define SILT_INSTANTIATE_BOUNDARY_TERMS(dim)                                                       \
+  template void for_each_boundary_face(const TaylorHood<dim> &, const Boundaries<dim> &,           \
+                                       const std::function<void(const BoundaryFace<dim> &)> &);    \
+  template void add_boundary_matrices(const TaylorHood<dim> &, const FlowSettings<dim> &,          \
+                                      DenseOperator<dim> &);                                       \
+  template void add_boundary_sources(const TaylorHood<dim> &, const FlowSettings<dim> &, double,   \
+                                     FlowVector &);                                                \
+  template void check_net_flux(const TaylorHood<dim> &, const Boundaries<dim> &, double)
+
+SILT_INSTANTIATE_BOUNDARY_TERMS(2);
+SILT_INSTANTIATE_BOUNDARY_TERMS(3);
+} // namespace silt

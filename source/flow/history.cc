@@ -1,0 +1,69 @@
+#include <silt/flow/history.h>
+
+namespace silt
+{
+template <int dim>
+std::array<std::vector<Point<dim>>, 2> origins(const CellPoints<dim> &points,
+                                               const HistoryMap<dim> &map)
+{
+  std::array<std::vector<Point<dim>>, 2> result{points.points, points.points};
+  std::vector<std::array<Tensor<1, dim>, 2>> shifts;
+  for (unsigned int cell = 0; map && cell + 1 < points.starts.size(); ++cell)
+    if (const unsigned int start = points.starts[cell]; points.count(cell) > 0)
+    {
+      shifts.assign(points.count(cell), {});
+      map(make_array_view(points.points, start, shifts.size()), make_array_view(shifts));
+      for (unsigned int q = 0; q < shifts.size(); ++q)
+        for (const int age : {0, 1})
+          result[age][start + q] -= shifts[q][age];
+    }
+  return result;
+}
+
+template <int dim>
+typename History<dim>::Trace History<dim>::trace(const CellPoints<dim> &points,
+                                                 const HistoryMap<dim> &map,
+                                                 const StepWeights &weights) const
+{
+  const std::array<std::vector<Point<dim>>, 2> places = origins(points, map);
+  const auto state_at = [&](const CellField<dim> &velocity,
+                            const std::vector<Point<dim>> &old_places) {
+    Samples state(old_places.size(), 2 * dim);
+    state.leftCols(dim) = velocity.sample(old_places);
+    for (unsigned int q = 0; q < old_places.size(); ++q)
+      for (int d = 0; d < dim; ++d)
+        state(q, dim + d) = old_places[q][d] - points.points[q][d];
+    return state;
+  };
+
+  Trace result{state_at(latest, places[0]), {}};
+  if (!second)
+    result.second.setZero(result.first.rows(), 2 * dim);
+  else if (weights.carries_rate)
+    result.second = second->sample(places[0]);
+  else
+    result.second = state_at(*second, places[1]);
+  return result;
+}
+
+template <int dim>
+void History<dim>::push(CellField<dim> velocity, const FluidQuadrature<dim> &quadrature,
+                        const Trace &old, const StepWeights &weights)
+{
+  if (weights.carries_rate)
+  {
+    Samples state = Samples::Zero(old.first.rows(), 2 * dim);
+    state.leftCols(dim) = quadrature.values(velocity);
+    second = quadrature.project(weights.next_second(state, old.first, old.second),
+                                velocity.basis().degree());
+  }
+  else
+    second = std::move(latest);
+  latest = std::move(velocity);
+}
+
+template class History<2>;
+template class History<3>;
+template std::array<std::vector<Point<2>>, 2> origins(const CellPoints<2> &, const HistoryMap<2> &);
+template std::array<std::vector<Point<3>>, 2> origins(const CellPoints<3> &, const HistoryMap<3> &);
+} // namespace silt

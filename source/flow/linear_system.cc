@@ -1,0 +1,170 @@
+#include <silt/flow/boundary_terms.h>
+#include <silt/flow/linear_system.h>
+
+namespace silt
+{
+namespace
+{
+/// Runs @p add_terms between the exchanges of ghost values.
+template <typename Terms>
+void sum_terms(FlowVector &result, const FlowVector &x, const Terms &add_terms)
+{
+  result = 0;
+  x.update_ghost_values();
+  add_terms();
+  result.compress(VectorOperation::add);
+  x.zero_out_ghost_values();
+}
+} // namespace
+
+template <int dim>
+FlowVector LinearSystem<dim>::Step::vector() const
+{
+  FlowVector result(dim + 2);
+  for (int d = 0; d < dim; ++d)
+    result.block(d).reinit(spaces.velocity.partitioner);
+  result.block(pressure_block<dim>).reinit(spaces.pressure.partitioner);
+  result.block(rigid_block<dim>).reinit(rigid.layout());
+  result.collect_sizes();
+  return result;
+}
+
+template <int dim>
+LinearSystem<dim>::LinearSystem(const Step &step, Linearisation<dim> coefficients)
+    : step(step), linearisation(std::move(coefficients)),
+      uncut(step.spaces, step.quadrature, linearisation), dense(step.spaces),
+      right_hand_side(step.vector())
+{
+  const auto &cut_cells = step.quadrature.region.cut;
+  for (std::size_t i = 0; i < cut_cells.size(); ++i)
+    add_cut_cell(cut_cells[i], step.surfaces.cut_cells[i]);
+  dense.scalar.insert(dense.scalar.end(), step.surfaces.velocity_penalties.begin(),
+                      step.surfaces.velocity_penalties.end());
+  dense.pressure_penalties = step.surfaces.pressure_penalties;
+  add_boundary_matrices(step.spaces, step.settings, dense);
+
+  uncut.add_source(right_hand_side, step.source);
+  add_boundary_sources(step.spaces, step.settings, step.time, right_hand_side);
+  step.rigid.for_each_owned([&](const auto entry, const auto body, const auto mode) {
+    right_hand_side.block(rigid_block<dim>).local_element(entry) =
+        step.surfaces.bodies[body].load[mode];
+  });
+  right_hand_side.compress(VectorOperation::add);
+
+  if (step.settings.boundaries.is_closed())
+  {
+    // The continuity equations add up to zero, so their right-hand sides must.
+    ScalarVector &flux = right_hand_side.block(pressure_block<dim>);
+    const std::vector<bool> &is_unknown = step.restriction.pressure_unknowns();
+    std::array<double, 2> sums{std::accumulate(flux.begin(), flux.end(), 0.),
+                               1. * std::count(is_unknown.begin(), is_unknown.end(), true)};
+    sum_over_ranks(step.spaces.mesh.communicator(), sums.data(), sums.size());
+    flux.add(-sums[0] / sums[1]);
+  }
+}
+
+template <int dim>
+void LinearSystem<dim>::add_cut_cell(const typename FluidRegion<dim>::CutCell &cut,
+                                     const Eigen::MatrixXd &surface_matrix)
+{
+  const TaylorHood<dim> &spaces = step.spaces;
+  const CellMap<dim> &map = (*spaces.cells)[cut.cell];
+  const auto velocity = map.tabulate(spaces.velocity.basis, cut.unit_points);
+  const auto pressure = map.tabulate(spaces.pressure.basis, cut.unit_points);
+  const Eigen::MatrixXd tested = cut.weights.asDiagonal() * velocity.values;
+  const Eigen::MatrixXd transport = step.quadrature.rows(linearisation.transport, cut.cell);
+  const unsigned int n = spaces.velocity.basis.size();
+
+  Eigen::MatrixXd scalar = surface_matrix;
+  Eigen::MatrixXd material_derivative = linearisation.reaction * velocity.values;
+  Eigen::MatrixXd divergence(spaces.pressure.basis.size(), dim * n);
+  for (int d = 0; d < dim; ++d)
+  {
+    const Eigen::MatrixXd flux =
+        linearisation.viscosity * cut.weights.asDiagonal() * velocity.derivatives[d];
+    scalar.noalias() += velocity.derivatives[d].transpose() * flux;
+    material_derivative += transport.col(d).asDiagonal() * velocity.derivatives[d];
+    divergence.middleCols(d * n, n).noalias() = pressure.derivatives[d].transpose() * tested;
+  }
+  scalar.noalias() += tested.transpose() * material_derivative;
+  dense.scalar.push_back(DenseBlock::on_cell(cut.cell, std::move(scalar)));
+  dense.divergence.push_back({cut.cell, std::move(divergence)});
+
+  const Eigen::MatrixXd source = tested.transpose() * step.quadrature.rows(step.source, cut.cell);
+  for (int d = 0; d < dim; ++d)
+    spaces.velocity.scatter(cut.cell, source.col(d).data(), right_hand_side.block(d));
+
+  if (linearisation.gradient.size() > 0)
+  {
+    const Eigen::MatrixXd gradient = step.quadrature.rows(linearisation.gradient, cut.cell);
+    Eigen::MatrixXd newton(dim * n, dim * n);
+    for (int i = 0; i < dim; ++i)
+      for (int j = 0; j < dim; ++j)
+        newton.block(i * n, j * n, n, n).noalias() =
+            tested.transpose() * (gradient.col(i * dim + j).asDiagonal() * velocity.values);
+    dense.newton.push_back({cut.cell, std::move(newton)});
+  }
+}
+
+template <int dim>
+void LinearSystem<dim>::apply_all(FlowVector &result, const FlowVector &x,
+                                  const bool with_newton_terms) const
+{
+  sum_terms(result, x, [&] {
+    uncut.add_all(result, x, with_newton_terms);
+    dense.add_all(result, x, with_newton_terms);
+    step.rigid.add_velocity_terms(result, x);
+    step.rigid.add_pressure_force(result, x);
+    step.rigid.add_displaced_flux(result, x);
+  });
+}
+
+template <int dim>
+FlowVector LinearSystem<dim>::residual(const FlowVector &x) const
+{
+  FlowVector result = step.vector();
+  apply_all(result, x, false);
+  result.sadd(-1, right_hand_side);
+  return result;
+}
+
+template <int dim>
+void LinearSystem<dim>::apply(FlowVector &result, const FlowVector &x) const
+{
+  apply_all(result, x, true);
+  step.restriction.apply(result);
+}
+
+template <int dim>
+void LinearSystem<dim>::apply_scalar(FlowVector &result, const FlowVector &x,
+                                     const std::vector<bool> &batches) const
+{
+  sum_terms(result, x, [&] {
+    uncut.add_scalar(result, x, batches);
+    dense.add_scalar(result, x);
+    step.rigid.add_velocity_terms(result, x);
+  });
+  step.restriction.apply(result);
+}
+
+template <int dim>
+void LinearSystem<dim>::apply_scalar_uncut(FlowVector &result, const FlowVector &x) const
+{
+  sum_terms(result, x, [&] { uncut.add_scalar(result, x); });
+  step.restriction.apply(result);
+}
+
+template <int dim>
+void LinearSystem<dim>::apply_pressure_gradient(FlowVector &result, const FlowVector &x) const
+{
+  sum_terms(result, x, [&] {
+    uncut.add_pressure_gradient(result, x);
+    dense.add_pressure_gradient(result, x);
+    step.rigid.add_pressure_force(result, x);
+  });
+  step.restriction.apply(result);
+}
+
+template class LinearSystem<2>;
+template class LinearSystem<3>;
+} // namespace silt

@@ -1,0 +1,43 @@
+#include <silt/flow/linearisation.h>
+
+namespace silt
+{
+template <int dim>
+Linearisation<dim>::Linearisation(const FlowSettings<dim> &settings,
+                                  const FluidQuadrature<dim> &quadrature, const double reaction,
+                                  Samples transport, Samples gradient)
+    : reaction(reaction), viscosity(settings.viscosity), transport(std::move(transport)),
+      gradient(std::move(gradient)), cells(quadrature.cells->n_owned())
+{
+  for (unsigned int c = 0; c < cells.size(); ++c)
+  {
+    const Tensor<2, dim> &to_unit = (*quadrature.cells)[c].inverse_jacobian();
+    const double volume = quadrature.rows(quadrature.weights, c).sum();
+    Cell &cell = cells[c];
+    double crossings = 0;
+    for (unsigned int q = quadrature.starts[c]; q < quadrature.starts[c + 1]; ++q)
+    {
+      const Tensor<1, dim> w = vector_at<dim>(this->transport, q);
+      const double share = quadrature.weights[q] / volume;
+      cell.transport += share * w;
+      cell.speed += share * w.norm_square();
+      crossings += share * (to_unit * w).norm_square();
+    }
+    cell.speed = std::sqrt(cell.speed);
+    if (crossings == 0 || !quadrature.region.is(c, FluidRegion<dim>::State::uncut))
+      continue;
+
+    // The length of the cell along the flow is speed / √crossings.
+    const double length = cell.speed / std::sqrt(crossings);
+    const double spacing = length / settings.degree;
+    const double onset = std::max(0., 1 - 2 * viscosity / (cell.speed * spacing));
+    if (settings.supg)
+      cell.supg = onset / std::hypot(reaction, 2 * cell.speed / spacing);
+    if (settings.has_inertia())
+      cell.grad_div = onset * settings.grad_div * cell.speed * length;
+  }
+}
+
+template struct Linearisation<2>;
+template struct Linearisation<3>;
+} // namespace silt

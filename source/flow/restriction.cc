@@ -1,0 +1,95 @@
+#include <silt/flow/restriction.h>
+
+namespace silt
+{
+namespace
+{
+/// For each owned entry, whether it is unconstrained and its function reaches into the fluid.
+template <int dim>
+std::vector<bool> touches_fluid(const ScalarSpace<dim> &space, const FluidRegion<dim> &region)
+{
+  ScalarVector marks(space.partitioner);
+  for (unsigned int c = 0; c < space.mesh.cells()->n_owned(); ++c)
+    if (!region.is(c, FluidRegion<dim>::State::covered))
+      space.for_each_term(c, [&](auto, const auto index, auto) { marks.local_element(index) = 1; });
+  marks.compress(VectorOperation::add);
+  std::vector<bool> touches(marks.begin(), marks.end());
+  return touches;
+}
+
+std::vector<unsigned int> false_entries(const std::vector<bool> &flags)
+{
+  std::vector<unsigned int> entries;
+  for (unsigned int i = 0; i < flags.size(); ++i)
+    if (!flags[i])
+      entries.push_back(i);
+  return entries;
+}
+} // namespace
+
+template <int dim>
+Restriction<dim>::Restriction(const TaylorHood<dim> &spaces, const FluidRegion<dim> &region,
+                              const RigidUnknowns<dim> &rigid)
+    : spaces(spaces), rigid(rigid), has_pressure(touches_fluid(spaces.pressure, region)),
+      idle_pressures(false_entries(has_pressure))
+{
+  std::vector<bool> has_velocity = touches_fluid(spaces.velocity, region);
+  for (const auto &node : spaces.boundary_nodes->fixed)
+    has_velocity[node.index] = false;
+  idle_velocities = false_entries(has_velocity);
+}
+
+template <int dim>
+void Restriction<dim>::apply(FlowVector &vector) const
+{
+  for (int d = 0; d < dim; ++d)
+    for (const unsigned int index : idle_velocities)
+      vector.block(d).local_element(index) = 0;
+  for (const unsigned int index : idle_pressures)
+    vector.block(pressure_block<dim>).local_element(index) = 0;
+
+  for (const auto &[index, projector] : spaces.boundary_nodes->sliding)
+  {
+    Tensor<1, dim> value;
+    for (int d = 0; d < dim; ++d)
+      value[d] = vector.block(d).local_element(index);
+    for (int d = 0; d < dim; ++d)
+      vector.block(d).local_element(index) = projector[d] * value;
+  }
+
+  rigid.for_each_owned([&](const auto entry, const auto body, const auto mode) {
+    if (!rigid.bodies()[body].is_free[mode])
+      vector.block(rigid_block<dim>).local_element(entry) = 0;
+  });
+}
+
+template <int dim>
+void Restriction<dim>::impose(FlowVector &x, const double time) const
+{
+  apply(x);
+  for (const auto &node : spaces.boundary_nodes->fixed)
+  {
+    const Tensor<1, dim> value = node.condition->value(node.position, time);
+    for (int d = 0; d < dim; ++d)
+      x.block(d).local_element(node.index) = value[d];
+  }
+  rigid.for_each_owned([&](const auto entry, const auto body, const auto mode) {
+    if (!rigid.bodies()[body].is_free[mode])
+      x.block(rigid_block<dim>).local_element(entry) = rigid.bodies()[body].velocity[mode];
+  });
+}
+
+template <int dim>
+types::global_dof_index Restriction<dim>::count_unknowns() const
+{
+  types::global_dof_index count =
+      dim * (spaces.velocity.partitioner->locally_owned_size() - idle_velocities.size()) +
+      has_pressure.size() - idle_pressures.size();
+  rigid.for_each_owned(
+      [&](auto, const auto body, const auto mode) { count += rigid.bodies()[body].is_free[mode]; });
+  return Utilities::MPI::sum(count, spaces.mesh.communicator());
+}
+
+template class Restriction<2>;
+template class Restriction<3>;
+} // namespace silt

@@ -1,0 +1,178 @@
+#include <silt/flow/solver/diagonal.h>
+#include <silt/flow/solver/krylov_solver.h>
+#include <silt/flow/solver/nonlinear_solver.h>
+
+#include <fmt/format.h>
+
+namespace silt
+{
+namespace
+{
+template <int dim>
+class StepSolver
+{
+public:
+  using System = LinearSystem<dim>;
+
+  StepSolver(const typename System::Step &step, const double reaction, const Convection &convection,
+             FlowVector guess, Stopwatch &stopwatch)
+      : step(step), reaction(reaction), convection(convection), stopwatch(stopwatch),
+        x(std::move(guess))
+  {
+    step.restriction.impose(x, step.time);
+  }
+
+  StepSolution run()
+  {
+    // A steady run has no guess worth linearising about, and begins with Stokes flow.
+    if (convection.known_velocity != nullptr)
+      linearise_about(*convection.known_velocity, {});
+    else if (reaction == 0)
+      linearise_about(convection.map_velocity, {});
+    else
+      linearise_about_solution(true);
+    choose_target();
+
+    if (convection.known_velocity == nullptr)
+      iterate();
+    else
+    {
+      x += solve_linear(target);
+      residual = system->residual(x);
+    }
+    return {std::move(x), std::move(residual), iterations};
+  }
+
+private:
+  void linearise_about(const Samples &velocity, Samples gradient)
+  {
+    stopwatch.begin("assembly");
+    system = std::make_shared<System>(
+        step, Linearisation<dim>(step.settings, step.quadrature, reaction,
+                                 velocity - convection.map_velocity, std::move(gradient)));
+    residual = system->residual(x);
+  }
+
+  void linearise_about_solution(const bool with_newton_terms)
+  {
+    const CellField<dim> velocity = velocity_field(step.spaces, x);
+    linearise_about(step.quadrature.values(velocity),
+                    with_newton_terms ? step.quadrature.gradients(velocity) : Samples());
+  }
+
+  FlowVector restricted(FlowVector vector) const
+  {
+    step.restriction.apply(vector);
+    return vector;
+  }
+
+  double error() const
+  {
+    const double size = (*norm)(restricted(residual));
+    if (!std::isfinite(size))
+      throw RunError("the flow met a value that is not finite. Check the deck's expressions, or "
+                     "shorten the step");
+    return size;
+  }
+
+  /// The tolerance is relative to the residual of a fluid at rest. But a slow change, which every
+  /// guess meets to that tolerance, would then never be followed. So a step also gains a digit.
+  void choose_target()
+  {
+    diagonal = approximate_diagonal(*system);
+    norm.emplace(diagonal);
+    FlowVector at_rest = step.vector();
+    step.restriction.impose(at_rest, step.time);
+    const double scale = std::max((*norm)(restricted(system->residual(at_rest))), error());
+    const double asked = step.settings.tolerance * scale;
+    target =
+        std::clamp(error() / 10, std::min(asked, std::max(asked / 1000, 1e-13 * scale)), asked);
+  }
+
+  FlowVector solve_linear(const double linear_target)
+  {
+    if (error() <= linear_target)
+      return step.vector();
+    // Within a time step the convecting velocity hardly changes, and one preconditioner serves.
+    if (!solver || reaction == 0)
+    {
+      stopwatch.begin("preconditioner");
+      solver.reset();
+      if (std::exchange(preconditioned, system))
+        diagonal = approximate_diagonal(*system);
+      solver.emplace(*system, diagonal);
+    }
+    stopwatch.begin("linear solves");
+    return solver->solve(*system, restricted(residual), *norm, linear_target, iterations);
+  }
+
+  /// Newton's method with inexact solves. Far from the solution Picard's iteration, which leaves
+  /// out the term in G, is the safer one. A steady run takes it while the changes are large.
+  void iterate()
+  {
+    const double forcing = reaction == 0 ? 1e-2 : 1e-3;
+    bool is_newton = reaction > 0;
+    for (unsigned int n = 0; error() > target || (n == 0 && reaction == 0); ++n)
+    {
+      const double before = error();
+      if (n == step.settings.most_newton_steps)
+        throw RunError(fmt::format("Newton's method did not converge: after {} steps the residual "
+                                   "is {:.3g} times its target{}",
+                                   n, before / target,
+                                   reaction == 0 ? ". The flow may have no steady state" : ""));
+
+      FlowVector change = solve_linear(std::max(target / 2, forcing * before));
+      const bool was_newton = is_newton;
+      x += change;
+      is_newton = is_newton || speed_of(change) < 0.1 * speed_of(x);
+      linearise_about_solution(is_newton);
+      for (int halvings = 0; was_newton && halvings < 3 && error() > before; ++halvings)
+      {
+        change /= 2;
+        x -= change;
+        linearise_about_solution(true);
+      }
+      if (getenv("VERB"))
+        std::cout << "newton " << n << " " << was_newton << " err " << error() / target << " its "
+                  << iterations << std::endl;
+    }
+  }
+
+  static double speed_of(const FlowVector &vector)
+  {
+    double square = 0;
+    for (int d = 0; d < dim; ++d)
+      square += vector.block(d).norm_sqr();
+    return std::sqrt(square);
+  }
+
+  const typename System::Step &step;
+  const double reaction;
+  const Convection &convection;
+  Stopwatch &stopwatch;
+
+  FlowVector x;
+  FlowVector residual;
+  FlowVector diagonal;
+  std::shared_ptr<const System> system;
+  /// The system for which `solver` was built.
+  std::shared_ptr<const System> preconditioned;
+  std::optional<KrylovSolver<dim>> solver;
+  std::optional<ResidualNorm> norm;
+  double target = 0;
+  unsigned int iterations = 0;
+};
+} // namespace
+
+template <int dim>
+StepSolution solve_step(const typename LinearSystem<dim>::Step &step, const double reaction,
+                        const Convection &convection, FlowVector guess, Stopwatch &stopwatch)
+{
+  return StepSolver<dim>(step, reaction, convection, std::move(guess), stopwatch).run();
+}
+
+template StepSolution solve_step<2>(const LinearSystem<2>::Step &, double, const Convection &,
+                                    FlowVector, Stopwatch &);
+template StepSolution solve_step<3>(const LinearSystem<3>::Step &, double, const Convection &,
+                                    FlowVector, Stopwatch &);
+} // namespace silt

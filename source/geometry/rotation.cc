@@ -1,0 +1,62 @@
+#include <silt/geometry/rotation.h>
+
+#include <cmath>
+
+namespace silt
+{
+Rotation::Rotation(const std::array<double, 4> &quaternion) : q(quaternion)
+{
+  const double length = std::hypot(std::hypot(q[0], q[1]), std::hypot(q[2], q[3]));
+  for (double &component : q)
+    component /= length;
+}
+
+Rotation Rotation::from_rotation_vector(const Axial &axis_times_angle)
+{
+  Rotation rotation;
+  rotation.turn(axis_times_angle, 1);
+  return rotation;
+}
+
+void Rotation::apply_rodrigues_increment(const Axial &increment)
+{
+  // The increment's quaternion is (1, increment / 2), up to its length.
+  const Axial half = increment / 2;
+  const Axial old({q[1], q[2], q[3]});
+  const Axial vector = old + q[0] * half + cross_product_3d(half, old);
+  *this = Rotation({q[0] - half * old, vector[0], vector[1], vector[2]});
+}
+
+void Rotation::turn(const Axial &spin, const double duration)
+{
+  // A quaternion repeats after two turns. A quarter of that or less is far from the pole at π.
+  const double rate = spin.norm();
+  const double angle = std::remainder(rate * duration, 4 * numbers::PI);
+  if (angle == 0)
+    return;
+  const int n_increments = 1 + static_cast<int>(std::abs(angle) / (numbers::PI / 2));
+  const Axial increment = 2 * std::tan(angle / n_increments / 2) / rate * spin;
+  for (int i = 0; i < n_increments; ++i)
+    apply_rodrigues_increment(increment);
+}
+
+template <int dim>
+Tensor<2, dim> Rotation::matrix() const
+{
+  const Axial axis({q[1], q[2], q[3]});
+  Tensor<2, dim> result;
+  for (int j = 0; j < dim; ++j)
+  {
+    Axial unit;
+    unit[j] = 1;
+    const Axial swept = 2 * cross_product_3d(axis, unit);
+    const Axial image = unit + q[0] * swept + cross_product_3d(axis, swept);
+    for (int i = 0; i < dim; ++i)
+      result[i][j] = image[i];
+  }
+  return result;
+}
+
+template Tensor<2, 2> Rotation::matrix<2>() const;
+template Tensor<2, 3> Rotation::matrix<3>() const;
+} // namespace silt

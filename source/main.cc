@@ -1,0 +1,89 @@
+#include <silt/base/mpi.h>
+#include <silt/simulation/run.h>
+
+#include <CLI/CLI.hpp>
+
+#include <chrono>
+#include <iostream>
+#include <thread>
+
+namespace
+{
+constexpr int failed_run = 1;
+constexpr int bad_input = 2;
+
+int run_command_line(const int argc, const char *const *argv)
+{
+  std::string file;
+  std::vector<std::string> overrides;
+  std::string output;
+  bool check_only = false;
+
+  CLI::App app("Silt simulates rigid particles in a viscous fluid.", "silt");
+  app.add_option("DECK", file, "The .prm file to run")->required();
+  app.add_option("--set", overrides,
+                 "Overrides one key, as in \"Fluid/Density=1000\"; may be repeated")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+  app.add_option("--output", output, "Short for --set Output/Directory=DIR")->type_name("DIR");
+  app.add_flag("--check", check_only,
+               "Reads the deck and its files, reports what it would run, and solves nothing");
+  app.set_version_flag("--version", "silt " SILT_VERSION);
+  app.footer(
+      "The exit status is 0 for a finished run, 2 for bad input and 1 for a run that failed.");
+  try
+  {
+    app.parse(argc, argv);
+  }
+  catch (const CLI::Success &request)
+  {
+    return dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0 ? app.exit(request) : 0;
+  }
+  catch (const CLI::ParseError &error)
+  {
+    throw silt::InputError(std::string(error.what()) + ". See silt --help");
+  }
+  if (!output.empty())
+    overrides.push_back("Output/Directory=" + output);
+
+  std::optional<silt::Deck> deck;
+  silt::fail_together(MPI_COMM_WORLD, [&] { deck.emplace(file, overrides); });
+  silt::run(*deck, MPI_COMM_WORLD, std::cout, check_only);
+  return 0;
+}
+
+/// Prints one message, whichever ranks failed, and leaves no rank waiting.
+int report(const std::exception &exception, const silt::FailureVote &vote)
+{
+  const int status =
+      dynamic_cast<const silt::InputError *>(&exception) != nullptr ? bad_input : failed_run;
+  const auto [unanimous, speaker] = vote.cast();
+  if (speaker)
+    std::cerr << "silt: error: " + silt::plain_message(exception) + "\n" << std::flush;
+  if (!unanimous)
+  {
+    if (!speaker)
+      std::this_thread::sleep_for(std::chrono::seconds(10));
+    MPI_Abort(MPI_COMM_WORLD, status);
+  }
+  return status;
+}
+} // namespace
+
+int main(int argc, char **argv)
+{
+  // PETSc and its kin would read the command line as their own, so they get none of it.
+  int n_passed = 1;
+  std::array<char *, 2> name_only{argv[0], nullptr};
+  char **passed = name_only.data();
+  const dealii::Utilities::MPI::MPI_InitFinalize mpi(n_passed, passed, 1);
+  const silt::FailureVote vote(MPI_COMM_WORLD);
+  try
+  {
+    return run_command_line(argc, argv);
+  }
+  catch (const std::exception &exception)
+  {
+    return report(exception, vote);
+  }
+}

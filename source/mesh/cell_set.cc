@@ -1,0 +1,105 @@
+#include <silt/mesh/cell_set.h>
+
+#include <deal.II/base/geometry_info.h>
+
+#include <algorithm>
+
+namespace silt
+{
+namespace
+{
+/// A point that lies on a face belongs to both cells, whatever the rounding.
+constexpr double slack = 1e-9;
+} // namespace
+
+template <int dim>
+CellSet<dim>::CellSet(std::vector<CellMap<dim>> cell_maps, const unsigned int n_owned_cells,
+                      const Periodicity<dim> &periodicity, MPI_Comm communicator)
+    : periodicity(periodicity), communicator(communicator), maps(std::move(cell_maps)),
+      owned(n_owned_cells)
+{
+  std::vector<BoundingBox<dim>> boxes;
+  for (unsigned int cell = 0; cell < owned; ++cell)
+    boxes.emplace_back(maps[cell].bounding_box()).extend(slack * maps[cell].shortest_edge());
+  owned_boxes = BoxTree<dim>(boxes);
+
+  const std::vector<std::vector<BoundingBox<dim>>> covers =
+      send_to_ranks(communicator, std::vector(Utilities::MPI::n_mpi_processes(communicator),
+                                              owned_boxes.cover()));
+  boxes.clear();
+  for (unsigned int rank = 0; rank < covers.size(); ++rank)
+  {
+    boxes.insert(boxes.end(), covers[rank].begin(), covers[rank].end());
+    rank_of_box.resize(boxes.size(), rank);
+  }
+  rank_boxes = BoxTree<dim>(boxes);
+}
+
+template <int dim>
+inline std::optional<typename CellSet<dim>::Location>
+CellSet<dim>::locate_in(const unsigned int cell, const Point<dim> &point) const
+{
+  const auto &[lower, upper] = maps[cell].bounding_box().get_boundary_points();
+  for (int d = 0; d < dim; ++d)
+    if (std::abs(2 * point[d] - lower[d] - upper[d]) > (1 + 2 * slack) * (upper[d] - lower[d]))
+      return std::nullopt;
+
+  const Point<dim> unit = maps[cell].invert(point);
+  for (int d = 0; d < dim; ++d)
+    if (std::abs(unit[d] - 0.5) > 0.5 + slack)
+      return std::nullopt;
+  return Location{cell, unit};
+}
+
+template <int dim>
+std::optional<typename CellSet<dim>::Location>
+CellSet<dim>::Finder::operator()(const Point<dim> &point)
+{
+  for (auto cell = recent.begin(); cell != recent.end(); ++cell)
+    if (const std::optional<Location> found = cells.locate_in(*cell, point))
+    {
+      std::rotate(recent.begin(), cell, cell + 1);
+      return found;
+    }
+
+  for (const unsigned int cell : cells.owned_boxes.meeting(box_around(point, 0)))
+    if (const std::optional<Location> found = cells.locate_in(cell, point))
+    {
+      recent.insert(recent.begin(), cell);
+      recent.resize(std::min<std::size_t>(recent.size(), 16));
+      return found;
+    }
+  return std::nullopt;
+}
+
+template <int dim>
+std::optional<typename CellSet<dim>::Location> CellSet<dim>::nearest(const Point<dim> &point) const
+{
+  std::optional<Location> best;
+  const auto miss = [&](const Location &place) {
+    return point.distance(maps[place.cell](place.unit));
+  };
+  for (const unsigned int cell : owned_boxes.nearest(point, 4))
+  {
+    const Location place{cell, GeometryInfo<dim>::project_to_unit_cell(maps[cell].invert(point))};
+    if (!best || miss(place) < miss(*best))
+      best = place;
+  }
+  return best;
+}
+
+template <int dim>
+std::vector<unsigned int> CellSet<dim>::possible_owners(const Point<dim> &point) const
+{
+  std::vector<unsigned int> ranks = rank_boxes.meeting(box_around(point, 0));
+  if (ranks.empty())
+    ranks = rank_boxes.nearest(point, 1);
+  for (unsigned int &rank : ranks)
+    rank = rank_of_box[rank];
+  ranks.erase(std::unique(ranks.begin(), ranks.end()), ranks.end());
+  return ranks;
+}
+
+template class CellSet<2>;
+template class CellSet<3>;
+} // namespace silt

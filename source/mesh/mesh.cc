@@ -1,0 +1,190 @@
+#include <silt/base/text.h>
+#include <silt/mesh/mesh.h>
+
+#include <deal.II/base/quadrature_lib.h>
+#include <deal.II/fe/fe_nothing.h>
+#include <deal.II/fe/fe_values.h>
+#include <deal.II/grid/grid_tools.h>
+
+#include <fmt/format.h>
+
+#include <set>
+
+namespace silt
+{
+namespace
+{
+/// Adds facets that follow a boundary face.
+template <int dim>
+void add_facets(const typename Triangulation<dim>::face_iterator &face,
+                std::vector<Facet<dim>> &facets)
+{
+  bool is_flat = face->manifold_id() == dealii::numbers::flat_manifold_id;
+  const unsigned int n = is_flat ? 1 : dim == 2 ? 256 : 16;
+  std::vector<Point<dim>> vertices;
+  for (const unsigned int v : face->vertex_indices())
+    vertices.push_back(face->vertex(v));
+
+  const auto at = [&](const unsigned int i, const unsigned int j) {
+    const double s = 1. * i / n;
+    const double t = 1. * j / n;
+    std::vector<double> weights{(1 - s) * (1 - t), s * (1 - t), (1 - s) * t, s * t};
+    weights.resize(vertices.size());
+    return face->get_manifold().get_new_point(make_array_view(vertices), make_array_view(weights));
+  };
+  const unsigned int id = face->boundary_id();
+  for (unsigned int i = 0; i < n; ++i)
+    if constexpr (dim == 2)
+      facets.push_back({{at(i, 0), at(i + 1, 0)}, id});
+    else
+      for (unsigned int j = 0; j < n; ++j)
+      {
+        facets.push_back({{at(i, j), at(i + 1, j), at(i + 1, j + 1)}, id});
+        facets.push_back({{at(i, j), at(i + 1, j + 1), at(i, j + 1)}, id});
+      }
+}
+} // namespace
+
+template <int dim>
+Mesh<dim>::Mesh(const Section &mesh, MPI_Comm communicator)
+    : section(mesh), coarse(mesh), forest(communicator)
+{
+  mesh.add("Global refinements", n_global_refinements,
+           "How often every cell is halved. No cell is ever coarser than this.", {0, 16});
+  mesh.add("Mapping degree", mapping_degree, "The degree of the cells of a mesh with curved walls.",
+           {1, TensorBasis<dim>::highest_degree});
+  mesh.add_parsed("Periodic directions", "",
+                  "Any of x, y and z. The faces are found by their position.",
+                  [&](const std::string &text) {
+                    std::vector<std::string> axes{"x", "y", "z"};
+                    axes.resize(dim);
+                    for (const std::string &axis : split(text, ",; \t"))
+                      if (!axis.empty())
+                        is_periodic[Section::choose(axis, axes)] = true;
+                  });
+}
+
+template <int dim>
+void Mesh<dim>::build()
+{
+  fail_together(communicator(), [&] { coarse.make(original); });
+  if (const double n_cells = std::ldexp(original.n_active_cells(), dim * n_global_refinements);
+      n_cells > 1e9)
+    throw section.error("Global refinements",
+                        fmt::format("this makes {:.2g} cells, and the limit is 1e9", n_cells));
+  forest.copy_triangulation(original);
+
+  const std::vector<types::manifold_id> manifolds = original.get_manifold_ids();
+  const bool is_straight = manifolds == std::vector{dealii::numbers::flat_manifold_id};
+  cell_mapping = std::make_unique<MappingQ<dim>>(is_straight ? 1 : mapping_degree);
+
+  box = GridTools::compute_bounding_box(original);
+  periods.origin = box.get_boundary_points().first;
+  for (unsigned int d = 0; d < dim; ++d)
+    if (is_periodic[d])
+      join_periodic_faces(d);
+  collect_walls();
+
+  forest.refine_global(n_global_refinements);
+  number_cells();
+}
+
+template <int dim>
+void Mesh<dim>::join_periodic_faces(const unsigned int direction)
+{
+  periods.period[direction] = box.side_length(direction);
+
+  // deal.II pairs faces by their boundary ids, so the two ends borrow ids of their own.
+  constexpr types::boundary_id borrowed = 2000000000;
+  std::vector<std::pair<typename Triangulation<dim>::face_iterator, types::boundary_id>> ends;
+  for (const auto &face : forest.active_face_iterators())
+    for (const unsigned int side : {0, 1})
+    {
+      const double end = side == 0 ? box.lower_bound(direction) : box.upper_bound(direction);
+      if (face->at_boundary() &&
+          std::abs(face->center()[direction] - end) < 1e-6 * face->diameter())
+      {
+        ends.emplace_back(face, face->boundary_id());
+        face->set_boundary_id(borrowed + side);
+      }
+    }
+
+  std::vector<GridTools::PeriodicFacePair<typename Triangulation<dim>::cell_iterator>> pairs;
+  try
+  {
+    if (!ends.empty())
+      GridTools::collect_periodic_faces(forest, borrowed, borrowed + 1, direction, pairs);
+  }
+  catch (const ExceptionBase &)
+  {
+    pairs.clear();
+  }
+  if (pairs.empty() || 2 * pairs.size() != ends.size())
+    throw section.error(
+        "Periodic directions",
+        fmt::format("the faces at the two ends of the mesh in {} do not match", "xyz"[direction]));
+  for (const auto &[face, id] : ends)
+    face->set_boundary_id(id);
+  forest.add_periodicity(pairs);
+}
+
+template <int dim>
+void Mesh<dim>::collect_walls()
+{
+  std::vector<Facet<dim>> facets;
+  std::set<types::boundary_id> ids;
+  for (const auto &cell : forest.cell_iterators_on_level(0))
+    for (const unsigned int f : cell->face_indices())
+      if (is_on_wall(cell, f))
+      {
+        add_facets<dim>(cell->face(f), facets);
+        ids.insert(cell->face(f)->boundary_id());
+      }
+  wall_surface = Surface<dim>(std::move(facets));
+  wall_ids.assign(ids.begin(), ids.end());
+}
+
+template <int dim>
+void Mesh<dim>::execute_flags(const std::function<unsigned int(const AnyCell &)> &cost)
+{
+  const boost::signals2::scoped_connection weights = forest.signals.weight.connect(
+      [&](const AnyCell &cell, auto /*status*/) { return cost(cell); });
+  forest.execute_coarsening_and_refinement();
+  number_cells();
+}
+
+template <int dim>
+void Mesh<dim>::number_cells()
+{
+  iterators.clear();
+  for (const auto &cell : forest.active_cell_iterators())
+    if (!cell->is_artificial())
+      iterators.push_back(cell);
+  // Along the space-filling curve, cells that follow each other are neighbours.
+  std::vector<std::tuple<bool, CellId, Cell>> order;
+  for (const Cell &cell : iterators)
+    order.emplace_back(cell->is_ghost(), cell->id(), cell);
+  std::sort(order.begin(), order.end());
+
+  const unsigned int degree = cell_mapping->get_degree();
+  const FE_Nothing<dim> no_element;
+  FEValues<dim> nodes(*cell_mapping, no_element,
+                      Quadrature<dim>(TensorBasis<dim>::of_degree(degree).nodes()),
+                      update_quadrature_points);
+  std::vector<CellMap<dim>> maps;
+  maps.reserve(order.size());
+  numbers.assign(forest.n_active_cells(), dealii::numbers::invalid_unsigned_int);
+  for (const auto &[is_ghost, id, cell] : order)
+  {
+    numbers[cell->active_cell_index()] = maps.size();
+    iterators[maps.size()] = cell;
+    nodes.reinit(AnyCell(cell));
+    maps.emplace_back(nodes.get_quadrature_points(), degree);
+  }
+  cell_set = std::make_shared<CellSet<dim>>(std::move(maps), forest.n_locally_owned_active_cells(),
+                                            periods, communicator());
+}
+
+template class Mesh<2>;
+template class Mesh<3>;
+} // namespace silt

@@ -1,0 +1,125 @@
+#include <silt/output/console.h>
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+namespace silt
+{
+namespace
+{
+std::string duration(const double seconds)
+{
+  if (seconds < 120)
+    return fmt::format("{:.0f} s", std::ceil(seconds));
+  return seconds < 7200 ? fmt::format("{:.0f} min", seconds / 60)
+                        : fmt::format("{:.1f} h", seconds / 3600);
+}
+
+template <int dim>
+double speed_of(const Particle<dim> &particle)
+{
+  return linear_part<dim>(particle.velocity).norm();
+}
+} // namespace
+
+template <int dim>
+Console<dim>::Console(std::ostream &out, const bool is_terminal, const TimeSettings &time,
+                      const Stopwatch &stopwatch)
+    : out(out), is_terminal(is_terminal), settings(time), stopwatch(stopwatch)
+{}
+
+template <int dim>
+void Console<dim>::observe(const double time, const std::vector<Particle<dim>> &particles)
+{
+  peaks.resize(particles.size());
+  for (unsigned int i = 0; i < particles.size(); ++i)
+    if (speed_of(particles[i]) > peaks[i].speed)
+      peaks[i] = {speed_of(particles[i]), time};
+}
+
+template <int dim>
+void Console<dim>::show_progress(const TimeStep &step, const FluidStep<dim> &fluid,
+                                 const std::vector<Particle<dim>> &particles)
+{
+  last_step = step;
+  last_fluid = fluid;
+  total_iterations += fluid.iterations;
+  const double now = stopwatch.elapsed();
+  const bool is_first_or_last = step.number == 1 || step.time >= settings.end;
+  if (settings.is_steady() ||
+      (!is_first_or_last && now - last_shown < (is_terminal ? 0.1 : 1 + now / 20)))
+    return;
+  last_shown = now;
+
+  double fastest = 0;
+  for (const Particle<dim> &particle : particles)
+    fastest = std::max(fastest, speed_of(particle));
+  const double share = step.time / settings.end;
+  out << (is_terminal ? "\r\033[K" : "")
+      << fmt::format("{:3.0f} %  step {}  t {:.4g}{}  {} iterations  {} remaining", 100 * share,
+                     step.number, step.time,
+                     particles.empty() ? "" : fmt::format("  speed {:.4g}", fastest),
+                     fluid.iterations, duration(now * (1 - share) / share))
+      << (is_terminal ? "" : "\n") << std::flush;
+}
+
+template <int dim>
+void Console<dim>::show_particles(const std::vector<Particle<dim>> &particles) const
+{
+  constexpr std::size_t most_shown = 10;
+  std::vector<unsigned int> shown(particles.size());
+  std::iota(shown.begin(), shown.end(), 0);
+  if (shown.size() > most_shown)
+  {
+    std::stable_sort(shown.begin(), shown.end(),
+                     [&](const auto a, const auto b) { return peaks[a].speed > peaks[b].speed; });
+    shown.resize(most_shown);
+    out << fmt::format("The {} fastest of {} particles:\n", most_shown, particles.size());
+  }
+
+  for (const unsigned int i : shown)
+  {
+    out << fmt::format("Particle {} ({}): ", particles[i].id, particles[i].kind->name);
+    if (settings.is_steady())
+      out << fmt::format("speed {:.6g}", speed_of(particles[i]));
+    else
+      out << fmt::format("peak speed {:.6g} at t = {:.6g}, final speed {:.6g}", peaks[i].speed,
+                         peaks[i].time, speed_of(particles[i]));
+    if (particles[i].kind->motion != Motion::free && !last_fluid.loads.empty())
+    {
+      const double *load = last_fluid.loads[i].data();
+      out << fmt::format(", force ({:.7g}), torque ({:.7g})", fmt::join(load, load + dim, ", "),
+                         fmt::join(load + dim, load + n_rigid_modes<dim>, ", "));
+    }
+    out << '\n';
+  }
+}
+
+template <int dim>
+void Console<dim>::show_summary(const std::vector<Particle<dim>> &particles, const double memory)
+{
+  out << (is_terminal && !settings.is_steady() ? "\n\n" : "\n");
+  if (last_step.number == 0)
+    return;
+  if (settings.is_steady())
+    out << fmt::format("Steady state with {} unknowns, in {} iterations\n", last_fluid.unknowns,
+                       total_iterations);
+  else
+    out << fmt::format(
+        "Reached t = {:.6g} in {} steps of {:.1f} iterations each, the last with {} unknowns\n",
+        last_step.time, last_step.number, 1. * total_iterations / last_step.number,
+        last_fluid.unknowns);
+  show_particles(particles);
+
+  const double total = stopwatch.elapsed();
+  out << fmt::format("Wall time {:.2f} s{}\n", total,
+                     memory > 0 ? fmt::format(", peak memory {:.0f} MB", memory / 1e6) : "");
+  for (const auto &[activity, seconds] : stopwatch.activities())
+    out << fmt::format("  {:<16}{:9.2f} s {:4.0f} %\n", activity, seconds, 100 * seconds / total);
+  out << std::flush;
+}
+
+template class Console<2>;
+template class Console<3>;
+} // namespace silt

@@ -1,0 +1,89 @@
+#include <silt/output/output.h>
+
+#include <deal.II/base/utilities.h>
+
+#include <iostream>
+#include <unistd.h>
+
+namespace silt
+{
+template <int dim>
+Output<dim>::Output(const Section &output, const TimeSettings &time, const Stopwatch &stopwatch,
+                    std::ostream &screen, MPI_Comm communicator)
+    : settings(time), stopwatch(stopwatch), screen(screen), communicator(communicator),
+      is_writer(Utilities::MPI::this_mpi_process(communicator) == 0), field_interval(time.end / 10),
+      console(screen, &screen == &std::cout && isatty(STDOUT_FILENO) != 0, time, stopwatch)
+{
+  output.add("Directory", directory, "Where results go, relative to where the program is started.");
+  output.add("Field interval", field_interval,
+             "The simulated time between ParaView files: a tenth of the run by default, and every "
+             "step if zero. The first and the last state are always written.",
+             {0});
+}
+
+template <int dim>
+void Output<dim>::start(const std::string &parameters, const State &state)
+{
+  fail_together(communicator, [&] {
+    if (!is_writer)
+      return;
+    if (const std::filesystem::path previous = prepare_directory(directory); !previous.empty())
+      screen << "The results of an earlier run have moved to " << previous.string() << '\n';
+    screen << "Results go to " << directory << std::endl;
+    write_file(std::filesystem::path(directory) / "parameters.prm",
+               [&](std::ostream &out) { out << parameters; });
+    tables.emplace(directory);
+    if (!settings.is_steady())
+      tables->add_particles(0, state.particles, {state.particles.size(), RigidVector<dim>::Zero()});
+  });
+  series.emplace(directory, communicator);
+  if (!settings.is_steady())
+  {
+    console.observe(0, state.particles);
+    write_fields(state);
+  }
+}
+
+template <int dim>
+void Output<dim>::record(const TimeStep &step, const FluidStep<dim> &fluid, const State &state)
+{
+  fail_together(communicator, [&] {
+    if (!is_writer)
+      return;
+    tables->add_particles(step.time, state.particles, fluid.loads);
+    tables->add_flow(step, fluid, state.mesh.triangulation().n_global_active_cells(),
+                     stopwatch.elapsed());
+  });
+  console.observe(step.time, state.particles);
+  console.show_progress(step, fluid, state.particles);
+
+  time = step.time;
+  has_unwritten_fields = true;
+  if (time >= next_fields - 1e-6 * step.size)
+    write_fields(state);
+}
+
+template <int dim>
+void Output<dim>::write_fields(const State &state)
+{
+  has_unwritten_fields = false;
+  series->add(time, state.method.fields(), state.particles);
+  if (field_interval > 0)
+    next_fields = field_interval * (1 + std::floor(time / field_interval + 1e-6));
+}
+
+template <int dim>
+void Output<dim>::finish(const State &state)
+{
+  if (has_unwritten_fields)
+    write_fields(state);
+  Utilities::System::MemoryStats memory{};
+  Utilities::System::get_memory_stats(memory);
+  console.show_summary(
+      state.particles,
+      Utilities::MPI::sum(1024. * static_cast<double>(memory.VmHWM), communicator));
+}
+
+template class Output<2>;
+template class Output<3>;
+} // namespace silt

@@ -1,0 +1,176 @@
+#include <silt/output/files.h>
+#include <silt/output/paraview.h>
+
+#include <deal.II/base/data_out_base.h>
+
+#include <fmt/format.h>
+
+namespace silt
+{
+namespace
+{
+/// Patches with named data, which deal.II writes as VTU.
+template <int patch_dim, int dim>
+class Piece : public DataOutInterface<patch_dim, dim>
+{
+public:
+  Piece()
+  {
+    DataOutBase::VtkFlags flags;
+    flags.print_date_and_time = false;
+    flags.compression_level = decltype(flags.compression_level)::best_speed;
+    this->set_flags(flags);
+  }
+
+  void add_name(const std::string &name, const unsigned int n_components)
+  {
+    if (n_components > 1)
+      vectors.emplace_back(names.size(), names.size() + n_components - 1, name,
+                           DataComponentInterpretation::component_is_part_of_vector);
+    names.insert(names.end(), n_components, name);
+  }
+
+  DataOutBase::Patch<patch_dim, dim> &add_patch()
+  {
+    patches.emplace_back();
+    patches.back().patch_index = patches.size() - 1;
+    return patches.back();
+  }
+
+  std::size_t n_values() const { return names.size(); }
+
+private:
+  using Range = std::tuple<unsigned int, unsigned int, std::string,
+                           DataComponentInterpretation::DataComponentInterpretation>;
+
+  const std::vector<DataOutBase::Patch<patch_dim, dim>> &get_patches() const override
+  {
+    return patches;
+  }
+  std::vector<std::string> get_dataset_names() const override { return names; }
+  std::vector<Range> get_nonscalar_data_ranges() const override { return vectors; }
+
+  std::vector<DataOutBase::Patch<patch_dim, dim>> patches;
+  std::vector<std::string> names;
+  std::vector<Range> vectors;
+};
+
+template <int dim>
+void fill(Piece<dim, dim> &piece, const NamedFields<dim> &fields)
+{
+  for (const auto &[name, field] : fields)
+    piece.add_name(name, field.components());
+  const CellSet<dim> &cells = fields.front().second.cells();
+  const TensorBasis<dim> &basis = fields.front().second.basis();
+
+  for (unsigned int c = 0; c < cells.n_owned(); ++c)
+  {
+    auto &patch = piece.add_patch();
+    patch.reference_cell = ReferenceCells::get_hypercube<dim>();
+    patch.n_subdivisions = basis.degree();
+    for (const unsigned int v : GeometryInfo<dim>::vertex_indices())
+      patch.vertices[v] = cells[c](GeometryInfo<dim>::unit_cell_vertex(v));
+
+    // The positions of the nodes follow the data.
+    patch.points_are_available = true;
+    patch.data.reinit(piece.n_values() + dim, basis.size());
+    for (unsigned int node = 0; node < basis.size(); ++node)
+    {
+      unsigned int row = 0;
+      for (const auto &[name, field] : fields)
+        for (unsigned int i = 0; i < field.components(); ++i)
+          patch.data(row++, node) = field.on_cell(c)(node, i);
+      const Point<dim> position = cells[c](basis.nodes()[node]);
+      for (int d = 0; d < dim; ++d)
+        patch.data(row++, node) = position[d];
+    }
+  }
+}
+
+template <int dim>
+void fill(Piece<0, 3> &piece, const std::vector<Particle<dim>> &particles)
+{
+  for (const char *scalar : {"id", "diameter"})
+    piece.add_name(scalar, 1);
+  for (const char *vector : {"velocity", "angular_velocity", "own_x_axis"})
+    piece.add_name(vector, 3);
+
+  for (const Particle<dim> &particle : particles)
+  {
+    auto &patch = piece.add_patch();
+    patch.vertices[0] = Point<3>(resized<3>(particle.position));
+    patch.data.reinit(piece.n_values(), 1);
+    unsigned int row = 0;
+    patch.data(row++, 0) = particle.id;
+    patch.data(row++, 0) = 2 * particle.kind->shape->bounding_radius();
+    for (const Tensor<1, 3> &vector :
+         {resized<3>(linear_part<dim>(particle.velocity)), angular_part<dim>(particle.velocity),
+          transpose(particle.orientation.template matrix<3>())[0]})
+      for (int d = 0; d < 3; ++d)
+        patch.data(row++, 0) = vector[d];
+  }
+}
+} // namespace
+
+template <int dim>
+ParaViewSeries<dim>::ParaViewSeries(std::filesystem::path directory, MPI_Comm communicator)
+    : directory(std::move(directory)), communicator(communicator)
+{}
+
+template <int dim>
+void ParaViewSeries<dim>::add(const double time, const NamedFields<dim> &fields,
+                              const std::vector<Particle<dim>> &particles)
+{
+  const unsigned int rank = Utilities::MPI::this_mpi_process(communicator);
+  const std::size_t number = flow_index.size();
+  const std::vector<unsigned int> n_cells =
+      Utilities::MPI::all_gather(communicator, fields.front().second.cells().n_owned());
+  const auto piece_name = [&](const unsigned int r) {
+    return n_cells.size() == 1 ? fmt::format("flow-{:05}.vtu", number)
+                               : fmt::format("flow-{:05}.{}.vtu", number, r);
+  };
+
+  Piece<dim, dim> flow;
+  fail_together(communicator, [&] {
+    fill(flow, fields);
+    if (n_cells[rank] > 0)
+      write_file(directory / "fields" / piece_name(rank),
+                 [&](std::ostream &out) { flow.write_vtu(out); });
+  });
+
+  // The indices come last, so that they never name a file that is not whole.
+  flow_index.emplace_back(
+      time,
+      "fields/" + (n_cells.size() == 1 ? piece_name(0) : fmt::format("flow-{:05}.pvtu", number)));
+  if (!particles.empty())
+    particle_index.emplace_back(time, fmt::format("fields/particles-{:05}.vtu", number));
+  std::vector<std::string> pieces;
+  for (unsigned int r = 0; r < n_cells.size(); ++r)
+    if (n_cells[r] > 0)
+      pieces.push_back(piece_name(r));
+
+  // A record takes its layout from a piece, so a rank that has cells writes it.
+  const bool is_writer = n_cells[rank] > 0 && piece_name(rank) == pieces.front();
+  fail_together(communicator, [&] {
+    if (!is_writer)
+      return;
+    if (n_cells.size() > 1)
+      write_file(directory / flow_index.back().second,
+                 [&](std::ostream &out) { flow.write_pvtu_record(out, pieces); });
+    if (!particles.empty())
+    {
+      Piece<0, 3> centres;
+      fill(centres, particles);
+      write_file(directory / particle_index.back().second,
+                 [&](std::ostream &out) { centres.write_vtu(out); });
+    }
+    write_file(directory / "flow.pvd",
+               [&](std::ostream &out) { DataOutBase::write_pvd_record(out, flow_index); });
+    write_file(directory / "particles.pvd",
+               [&](std::ostream &out) { DataOutBase::write_pvd_record(out, particle_index); });
+  });
+}
+
+template class ParaViewSeries<2>;
+template class ParaViewSeries<3>;
+} // namespace silt
