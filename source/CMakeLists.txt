@@ -16,8 +16,8 @@ target_compile_options(silt_settings INTERFACE
   -Wall -Wextra -Wpedantic -Wshadow=local -fno-math-errno -fno-semantic-interposition
   $<$<BOOL:${SILT_NATIVE}>:-march=native>
   $<$<BOOL:${SILT_WARNINGS_AS_ERRORS}>:-Werror>
-  # GCC raises this inside Eigen.
-  $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+  # GCC 12 raises these inside its own AVX-512 intrinsics. clang-tidy still looks for them.
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized -Wno-maybe-uninitialized>)
 
 # simd.h must be the first header of every file.
 set(simd_header ${PROJECT_SOURCE_DIR}/include/silt/base/simd.h)

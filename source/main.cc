@@ -7,6 +7,10 @@
 #include <iostream>
 #include <thread>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace
 {
 constexpr int failed_run = 1;
@@ -52,6 +56,24 @@ int run_command_line(const int argc, const char *const *argv)
   return 0;
 }
 
+/// Settings of the process that matter to a run of seconds.
+void tune_process()
+{
+  // Started on its own, Open MPI needs neither its daemon nor a search for fast networks.
+  const std::array launchers{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"};
+  if (std::none_of(launchers.begin(), launchers.end(),
+                   [](const char *name) { return std::getenv(name); }))
+  {
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    setenv("OMPI_MCA_pml", "ob1", 0);
+  }
+#ifdef __GLIBC__
+  // Each step frees and takes the same memory again. Keeping it saves the page faults.
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  mallopt(M_TRIM_THRESHOLD, 128 << 20);
+#endif
+}
+
 /// Prints one message, whichever ranks failed, and leaves no rank waiting.
 int report(const std::exception &exception, const silt::FailureVote &vote)
 {
@@ -72,6 +94,8 @@ int report(const std::exception &exception, const silt::FailureVote &vote)
 
 int main(int argc, char **argv)
 {
+  tune_process();
+
   // PETSc and its kin would read the command line as their own, so they get none of it.
   int n_passed = 1;
   std::array<char *, 2> name_only{argv[0], nullptr};

@@ -19,8 +19,9 @@ template <int dim>
 Properties<dim> properties_of(const Particle<dim> &particle)
 {
   Properties<dim> properties;
-  properties << Eigen::Vector4d(particle.orientation.quaternion().data()), particle.velocity,
-      particle.acceleration;
+  double *next = std::copy_n(particle.orientation.quaternion().data(), 4, properties.data());
+  next = std::copy_n(particle.velocity.data(), n_rigid_modes<dim>, next);
+  std::copy_n(particle.acceleration.data(), n_rigid_modes<dim>, next);
   return properties;
 }
 

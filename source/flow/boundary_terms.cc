@@ -84,7 +84,7 @@ void add_boundary_matrices(const TaylorHood<dim> &spaces, const FlowSettings<dim
       for (int d = 0; d < dim; ++d)
         flux.middleCols(d * n, n) =
             -pressure.transpose() * face.normals.col(d).asDiagonal() * velocity.values;
-      matrices.divergence.push_back({face.cell, flux});
+      matrices.pressure_gradient.push_back({face.cell, flux.transpose()});
     }
     if (has_true_traction)
     {

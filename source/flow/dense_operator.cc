@@ -4,25 +4,57 @@ namespace silt
 {
 namespace
 {
-/// Adds @p sign times the blocks, applied to each of the parts @p first to @p last of @p x.
-template <int dim>
+/// Multiplies a matrix of at least Lanes::size() rows by a few vectors, which stand one after
+/// another. Eigen would read the matrix once for each, or spend as long packing it as multiplying.
+template <int n_vectors>
+void multiply_narrow(const Eigen::MatrixXd &matrix, const double factor, const double *in,
+                     double *out)
+{
+  constexpr int n_chunks = 4;
+  const Eigen::Index n = matrix.rows();
+  const Eigen::Index width = Lanes::size();
+  for (Eigen::Index top = 0; top < n; top += n_chunks * width)
+  {
+    // Chunks that would pass the end overlap the ones before instead.
+    std::array<Eigen::Index, n_chunks> rows{};
+    std::array<std::array<Lanes, n_vectors>, n_chunks> sums{};
+    for (int c = 0; c < n_chunks; ++c)
+      rows[c] = std::min(top + c * width, n - width);
+    for (Eigen::Index j = 0; j < n; ++j)
+#pragma GCC unroll 4
+      for (int c = 0; c < n_chunks; ++c)
+      {
+        Lanes column;
+        column.load(matrix.data() + j * n + rows[c]);
+        for (int v = 0; v < n_vectors; ++v)
+          sums[c][v] += column * in[v * n + j];
+      }
+    for (int c = 0; c < n_chunks; ++c)
+      for (int v = 0; v < n_vectors; ++v)
+        (factor * sums[c][v]).store(out + v * n + rows[c]);
+  }
+}
+
+/// Adds @p sign times the blocks, applied to @p n_parts blocks of @p x from @p first on.
+template <int n_parts, int dim>
 void add_blocks(const ScalarSpace<dim> &space, const std::vector<DenseBlock> &blocks,
-                const double sign, const unsigned int first, const unsigned int last,
-                FlowVector &result, const FlowVector &x)
+                const double sign, const unsigned int first, FlowVector &result,
+                const FlowVector &x)
 {
   const unsigned int n = space.basis.size();
-  Eigen::VectorXd in(2 * n);
-  Eigen::VectorXd out(2 * n);
+  std::vector<double> in(2 * n * n_parts);
+  std::vector<double> out(in.size());
   for (const DenseBlock &block : blocks)
-    for (unsigned int part = first; part <= last; ++part)
-    {
-      const unsigned int size = n * block.n_cells();
+  {
+    for (unsigned int part = 0; part < n_parts; ++part)
       for (unsigned int i = 0; i < block.n_cells(); ++i)
-        space.gather(block.cells[i], x.block(part), &in[i * n]);
-      out.head(size).noalias() = (sign * block.factor) * (*block.matrix * in.head(size));
+        space.gather(block.cells[i], x.block(first + part), &in[(part * block.n_cells() + i) * n]);
+    multiply_narrow<n_parts>(*block.matrix, sign * block.factor, in.data(), out.data());
+    for (unsigned int part = 0; part < n_parts; ++part)
       for (unsigned int i = 0; i < block.n_cells(); ++i)
-        space.scatter(block.cells[i], &out[i * n], result.block(part));
-    }
+        space.scatter(block.cells[i], &out[(part * block.n_cells() + i) * n],
+                      result.block(first + part));
+  }
 }
 } // namespace
 
@@ -30,17 +62,16 @@ template <int dim>
 void DenseOperator<dim>::add_all(FlowVector &result, const FlowVector &x,
                                  const bool with_newton_terms) const
 {
-  add_scalar(result, x);
+  add_scalar(result, x, true);
   add_pressure_gradient(result, x);
-  add_blocks(spaces.pressure, pressure_penalties, -1, pressure_block<dim>, pressure_block<dim>,
-             result, x);
+  add_blocks<1>(spaces.pressure, pressure_penalties, -1, pressure_block<dim>, result, x);
 
   Eigen::VectorXd in;
   Eigen::VectorXd out;
-  for (const auto &[cell, matrix] : divergence)
+  for (const auto &[cell, matrix] : pressure_gradient)
   {
     gather_velocity(spaces.velocity, cell, x, in);
-    out.noalias() = matrix * in;
+    out.noalias() = matrix.transpose() * in;
     spaces.pressure.scatter(cell, out.data(), result.block(pressure_block<dim>));
   }
 
@@ -58,9 +89,12 @@ void DenseOperator<dim>::add_all(FlowVector &result, const FlowVector &x,
 }
 
 template <int dim>
-void DenseOperator<dim>::add_scalar(FlowVector &result, const FlowVector &x) const
+void DenseOperator<dim>::add_scalar(FlowVector &result, const FlowVector &x,
+                                    const bool with_penalties) const
 {
-  add_blocks(spaces.velocity, scalar, 1, 0, dim - 1, result, x);
+  add_blocks<dim>(spaces.velocity, cut_cells, 1, 0, result, x);
+  if (with_penalties)
+    add_blocks<dim>(spaces.velocity, velocity_penalties, 1, 0, result, x);
 }
 
 template <int dim>
@@ -68,10 +102,10 @@ void DenseOperator<dim>::add_pressure_gradient(FlowVector &result, const FlowVec
 {
   Eigen::VectorXd in(spaces.pressure.basis.size());
   Eigen::VectorXd out;
-  for (const auto &[cell, matrix] : divergence)
+  for (const auto &[cell, matrix] : pressure_gradient)
   {
     spaces.pressure.gather(cell, x.block(pressure_block<dim>), in.data());
-    out.noalias() = matrix.transpose() * in;
+    out.noalias() = matrix * in;
     scatter_velocity(spaces.velocity, cell, out, result);
   }
 }

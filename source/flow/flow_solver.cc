@@ -60,10 +60,14 @@ CellField<dim> pressure_field(const typename LinearSystem<dim>::Step &step, cons
                            ? step.quadrature.integrate(step.quadrature.values(field))[0] / volume
                            : 0;
   for (unsigned int c = 0; c < step.spaces.cells->n_owned(); ++c)
+  {
+    auto nodal = field.on_cell(c).array();
+    // The next first guess reads covered cells. Their idle nodes, which are zero, follow the
+    // others.
     if (step.quadrature.region.is(c, FluidRegion<dim>::State::covered))
-      field.on_cell(c).setZero();
-    else
-      field.on_cell(c).array() -= level;
+      nodal = (nodal == 0).select(nodal.sum() / std::max<double>((nodal != 0).count(), 1), nodal);
+    nodal -= level;
+  }
   return field;
 }
 
@@ -230,10 +234,7 @@ std::optional<VelocityField<dim>> FlowSolver<dim>::velocity_on_mesh() const
     return std::nullopt;
   VelocityField<dim> field{&spaces->velocity.dof_handler, {}, was_uncut};
   for (int d = 0; d < dim; ++d)
-  {
-    ScalarVector component = spaces->velocity.as_complete_vector(velocity(), d);
-    field.components[d].swap(component);
-  }
+    spaces->velocity.copy_from_field(field.components[d], velocity(), d);
   return field;
 }
 

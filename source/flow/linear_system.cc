@@ -5,15 +5,17 @@ namespace silt
 {
 namespace
 {
-/// Runs @p add_terms between the exchanges of ghost values.
-template <typename Terms>
-void sum_terms(FlowVector &result, const FlowVector &x, const Terms &add_terms)
+/// Runs @p add_terms, which read the parts @p from of @p x and write the parts @p to of @p result.
+template <int dim, typename Terms>
+void sum_terms(const TaylorHood<dim> &spaces, FlowVector &result,
+               const typename TaylorHood<dim>::Parts to, const FlowVector &x,
+               const typename TaylorHood<dim>::Parts from, const Terms &add_terms)
 {
   result = 0;
-  x.update_ghost_values();
+  spaces.open(x, from);
   add_terms();
-  result.compress(VectorOperation::add);
-  x.zero_out_ghost_values();
+  spaces.close(x, from);
+  spaces.collect(result, to);
 }
 } // namespace
 
@@ -38,8 +40,7 @@ LinearSystem<dim>::LinearSystem(const Step &step, Linearisation<dim> coefficient
   const auto &cut_cells = step.quadrature.region.cut;
   for (std::size_t i = 0; i < cut_cells.size(); ++i)
     add_cut_cell(cut_cells[i], step.surfaces.cut_cells[i]);
-  dense.scalar.insert(dense.scalar.end(), step.surfaces.velocity_penalties.begin(),
-                      step.surfaces.velocity_penalties.end());
+  dense.velocity_penalties = step.surfaces.velocity_penalties;
   dense.pressure_penalties = step.surfaces.pressure_penalties;
   add_boundary_matrices(step.spaces, step.settings, dense);
 
@@ -49,7 +50,7 @@ LinearSystem<dim>::LinearSystem(const Step &step, Linearisation<dim> coefficient
     right_hand_side.block(rigid_block<dim>).local_element(entry) =
         step.surfaces.bodies[body].load[mode];
   });
-  right_hand_side.compress(VectorOperation::add);
+  step.spaces.collect(right_hand_side, Parts::all);
 
   if (step.settings.boundaries.is_closed())
   {
@@ -77,18 +78,18 @@ void LinearSystem<dim>::add_cut_cell(const typename FluidRegion<dim>::CutCell &c
 
   Eigen::MatrixXd scalar = surface_matrix;
   Eigen::MatrixXd material_derivative = linearisation.reaction * velocity.values;
-  Eigen::MatrixXd divergence(spaces.pressure.basis.size(), dim * n);
+  Eigen::MatrixXd pressure_gradient(dim * n, spaces.pressure.basis.size());
   for (int d = 0; d < dim; ++d)
   {
     const Eigen::MatrixXd flux =
         linearisation.viscosity * cut.weights.asDiagonal() * velocity.derivatives[d];
     scalar.noalias() += velocity.derivatives[d].transpose() * flux;
     material_derivative += transport.col(d).asDiagonal() * velocity.derivatives[d];
-    divergence.middleCols(d * n, n).noalias() = pressure.derivatives[d].transpose() * tested;
+    pressure_gradient.middleRows(d * n, n).noalias() = tested.transpose() * pressure.derivatives[d];
   }
   scalar.noalias() += tested.transpose() * material_derivative;
-  dense.scalar.push_back(DenseBlock::on_cell(cut.cell, std::move(scalar)));
-  dense.divergence.push_back({cut.cell, std::move(divergence)});
+  dense.cut_cells.push_back(DenseBlock::on_cell(cut.cell, std::move(scalar)));
+  dense.pressure_gradient.push_back({cut.cell, std::move(pressure_gradient)});
 
   const Eigen::MatrixXd source = tested.transpose() * step.quadrature.rows(step.source, cut.cell);
   for (int d = 0; d < dim; ++d)
@@ -110,7 +111,7 @@ template <int dim>
 void LinearSystem<dim>::apply_all(FlowVector &result, const FlowVector &x,
                                   const bool with_newton_terms) const
 {
-  sum_terms(result, x, [&] {
+  sum_terms(step.spaces, result, Parts::all, x, Parts::all, [&] {
     uncut.add_all(result, x, with_newton_terms);
     dense.add_all(result, x, with_newton_terms);
     step.rigid.add_velocity_terms(result, x);
@@ -137,27 +138,24 @@ void LinearSystem<dim>::apply(FlowVector &result, const FlowVector &x) const
 
 template <int dim>
 void LinearSystem<dim>::apply_scalar(FlowVector &result, const FlowVector &x,
+                                     const ScalarTerms terms,
                                      const std::vector<bool> &batches) const
 {
-  sum_terms(result, x, [&] {
-    uncut.add_scalar(result, x, batches);
-    dense.add_scalar(result, x);
-    step.rigid.add_velocity_terms(result, x);
+  sum_terms(step.spaces, result, Parts::motion, x, Parts::motion, [&] {
+    uncut.add_scalar(result, x, terms >= ScalarTerms::uncut, batches);
+    if (terms >= ScalarTerms::all_but_penalties)
+    {
+      dense.add_scalar(result, x, terms == ScalarTerms::all);
+      step.rigid.add_velocity_terms(result, x);
+    }
   });
-  step.restriction.apply(result);
-}
-
-template <int dim>
-void LinearSystem<dim>::apply_scalar_uncut(FlowVector &result, const FlowVector &x) const
-{
-  sum_terms(result, x, [&] { uncut.add_scalar(result, x); });
   step.restriction.apply(result);
 }
 
 template <int dim>
 void LinearSystem<dim>::apply_pressure_gradient(FlowVector &result, const FlowVector &x) const
 {
-  sum_terms(result, x, [&] {
+  sum_terms(step.spaces, result, Parts::motion, x, Parts::pressure, [&] {
     uncut.add_pressure_gradient(result, x);
     dense.add_pressure_gradient(result, x);
     step.rigid.add_pressure_force(result, x);

@@ -34,7 +34,7 @@ Restriction<dim>::Restriction(const TaylorHood<dim> &spaces, const FluidRegion<d
       idle_pressures(false_entries(has_pressure))
 {
   std::vector<bool> has_velocity = touches_fluid(spaces.velocity, region);
-  for (const auto &node : spaces.boundary_nodes->fixed)
+  for (const auto &node : spaces.boundary_nodes.fixed)
     has_velocity[node.index] = false;
   idle_velocities = false_entries(has_velocity);
 }
@@ -48,7 +48,7 @@ void Restriction<dim>::apply(FlowVector &vector) const
   for (const unsigned int index : idle_pressures)
     vector.block(pressure_block<dim>).local_element(index) = 0;
 
-  for (const auto &[index, projector] : spaces.boundary_nodes->sliding)
+  for (const auto &[index, projector] : spaces.boundary_nodes.sliding)
   {
     Tensor<1, dim> value;
     for (int d = 0; d < dim; ++d)
@@ -67,7 +67,7 @@ template <int dim>
 void Restriction<dim>::impose(FlowVector &x, const double time) const
 {
   apply(x);
-  for (const auto &node : spaces.boundary_nodes->fixed)
+  for (const auto &node : spaces.boundary_nodes.fixed)
   {
     const Tensor<1, dim> value = node.condition->value(node.position, time);
     for (int d = 0; d < dim; ++d)

@@ -2,110 +2,188 @@
 
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_tools.h>
-#include <deal.II/grid/grid_tools.h>
+
+#include <map>
 
 namespace silt
 {
+namespace
+{
+/// Making an element costs as much as numbering a small mesh, so each is made once.
+template <int dim>
+const FE_Q<dim> &element_of_degree(const unsigned int degree)
+{
+  static std::map<unsigned int, FE_Q<dim>> elements;
+  return elements.try_emplace(degree, degree).first->second;
+}
+
+double *writable_entries(const ScalarVector &vector)
+{
+  return const_cast<double *>(vector.begin());
+}
+} // namespace
+
 template <int dim>
 ScalarSpace<dim>::ScalarSpace(const Mesh<dim> &mesh, const unsigned int degree)
-    : mesh(mesh), basis(TensorBasis<dim>::of_degree(degree)), element(degree),
-      dof_handler(mesh.triangulation()),
-      element_numbering(FETools::lexicographic_to_hierarchic_numbering<dim>(degree))
+    : mesh(mesh), basis(TensorBasis<dim>::of_degree(degree)), dof_handler(mesh.triangulation())
 {
-  dof_handler.distribute_dofs(element);
+  dof_handler.distribute_dofs(element_of_degree<dim>(degree));
+  IndexSet relevant;
   DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
-  constraints.reinit(relevant);
+  const AffineConstraints<double> constraints = make_constraints(relevant);
+
+  std::vector<types::global_dof_index> distant;
+  for (const auto &line : constraints.get_lines())
+    for (const auto &[master, weight] : line.entries)
+      if (!relevant.is_element(master))
+        distant.push_back(master);
+  std::sort(distant.begin(), distant.end());
+  relevant.add_indices(distant.begin(), std::unique(distant.begin(), distant.end()));
+  partitioner = std::make_shared<Utilities::MPI::Partitioner>(dof_handler.locally_owned_dofs(),
+                                                              relevant, mesh.communicator());
+
+  line_of_entry.assign(relevant.n_elements(), none);
+  for (const auto &line : constraints.get_lines())
+  {
+    line_of_entry[partitioner->global_to_local(line.index)] = entry_of_line.size();
+    entry_of_line.push_back(partitioner->global_to_local(line.index));
+    for (const auto &[master, weight] : line.entries)
+    {
+      masters.push_back(partitioner->global_to_local(master));
+      weights.push_back(weight);
+    }
+    line_starts.push_back(masters.size());
+  }
+
+  const std::vector<unsigned int> order =
+      FETools::lexicographic_to_hierarchic_numbering<dim>(degree);
+  std::vector<types::global_dof_index> globals(basis.size());
+  indices.reserve(globals.size() * mesh.cells()->size());
+  for (unsigned int c = 0; c < mesh.cells()->size(); ++c)
+  {
+    const typename DoFHandler<dim>::active_cell_iterator cell(
+        &mesh.triangulation(), mesh.cell(c)->level(), mesh.cell(c)->index(), &dof_handler);
+    cell->get_dof_indices(globals);
+    for (const unsigned int i : order)
+      indices.push_back(partitioner->global_to_local(globals[i]));
+  }
+}
+
+template <int dim>
+AffineConstraints<double> ScalarSpace<dim>::make_constraints(const IndexSet &relevant) const
+{
+  AffineConstraints<double> constraints(relevant);
   DoFTools::make_hanging_node_constraints(dof_handler, constraints);
 
-  for (const auto &[first, second] : mesh.triangulation().get_periodic_face_map())
-    if (const auto &[cell, face] = first; cell->level() == 0)
-    {
-      const auto &[other_cell, other_face] = second.first;
-      if (std::pair(cell->index(), face) < std::pair(other_cell->index(), other_face))
-      {
-        using DoFCell = typename DoFHandler<dim>::cell_iterator;
-        const auto *triangulation = &mesh.triangulation();
-        DoFTools::make_periodicity_constraints(
-            DoFCell(triangulation, 0, cell->index(), &dof_handler)->face(face),
-            DoFCell(triangulation, 0, other_cell->index(), &dof_handler)->face(other_face),
-            constraints, ComponentMask(), second.second[0], second.second[1], second.second[2]);
-      }
-    }
+  const auto coarse_face = [&](const auto &cell_and_face) {
+    return typename DoFHandler<dim>::cell_iterator(&mesh.triangulation(), 0,
+                                                   cell_and_face.first->index(), &dof_handler)
+        ->face(cell_and_face.second);
+  };
+  for (const auto &[face, partner] : mesh.triangulation().get_periodic_face_map())
+    if (const auto &[other, orientation] = partner; face.first->level() == 0 && face < other)
+      DoFTools::make_periodicity_constraints(coarse_face(face), coarse_face(other), constraints,
+                                             ComponentMask(), orientation[0], orientation[1],
+                                             orientation[2]);
 
   // Ghost penalties read ghost cells, whose constraints may come from cells that this rank lacks.
   constraints.make_consistent_in_parallel(dof_handler.locally_owned_dofs(), relevant,
                                           mesh.communicator());
   constraints.close();
+  return constraints;
 }
 
 template <int dim>
-void ScalarSpace<dim>::global_indices(const unsigned int cell,
-                                      std::vector<types::global_dof_index> &result) const
+template <std::size_t n>
+void ScalarSpace<dim>::open(const std::array<const ScalarVector *, n> &vectors) const
 {
-  const typename DoFHandler<dim>::active_cell_iterator dof_cell(
-      &mesh.triangulation(), mesh.cell(cell)->level(), mesh.cell(cell)->index(), &dof_handler);
-  result.resize(basis.size());
-  dof_cell->get_dof_indices(result);
-}
-
-template <int dim>
-void ScalarSpace<dim>::index_cells(const std::shared_ptr<const Utilities::MPI::Partitioner> &layout)
-{
-  partitioner = layout;
-  const auto local = [&](const types::global_dof_index global) {
-    return layout->in_local_range(global) || layout->is_ghost_entry(global)
-               ? layout->global_to_local(global)
-               : none;
-  };
-
-  const unsigned int n = basis.size();
-  std::vector<types::global_dof_index> globals;
-  indices.reserve(std::size_t{n} * mesh.cells()->size());
-  term_starts.assign(1, 0);
-  for (unsigned int cell = 0; cell < mesh.cells()->size(); ++cell)
+  std::array<double *, n> all{};
+  for (unsigned int v = 0; v < n; ++v)
   {
-    global_indices(cell, globals);
-    for (const unsigned int i : element_numbering)
-      indices.push_back(constraints.is_constrained(globals[i]) ? none : local(globals[i]));
-
-    const bool is_plain = std::count(indices.end() - n, indices.end(), none) == 0;
-    for (unsigned int node = 0; node < n && !is_plain; ++node)
-      if (const auto *masters = constraints.get_constraint_entries(globals[element_numbering[node]]))
-        for (const auto &[master, weight] : *masters)
-          terms.push_back({node, local(master), weight});
-      else
-        terms.push_back({node, index(cell, node), 1});
-    term_starts.push_back(terms.size());
+    vectors[v]->update_ghost_values_start(v);
+    all[v] = writable_entries(*vectors[v]);
   }
+  for (const ScalarVector *vector : vectors)
+    vector->update_ghost_values_finish();
+
+  for (unsigned int line = 0; line < entry_of_line.size(); ++line)
+  {
+    std::array<double, n> values{};
+    for (unsigned int t = line_starts[line]; t < line_starts[line + 1]; ++t)
+      for (unsigned int v = 0; v < n; ++v)
+        values[v] += weights[t] * all[v][masters[t]];
+    for (unsigned int v = 0; v < n; ++v)
+      all[v][entry_of_line[line]] = values[v];
+  }
+}
+
+template <int dim>
+void ScalarSpace<dim>::close(const ScalarVector &vector) const
+{
+  double *all = writable_entries(vector);
+  for (const unsigned int entry : entry_of_line)
+    all[entry] = 0;
+  vector.zero_out_ghost_values();
+}
+
+template <int dim>
+template <std::size_t n>
+void ScalarSpace<dim>::collect(const std::array<ScalarVector *, n> &vectors) const
+{
+  std::array<double *, n> all{};
+  for (unsigned int v = 0; v < n; ++v)
+    all[v] = vectors[v]->begin();
+  for (unsigned int line = 0; line < entry_of_line.size(); ++line)
+  {
+    std::array<double, n> values{};
+    for (unsigned int v = 0; v < n; ++v)
+      values[v] = std::exchange(all[v][entry_of_line[line]], 0.);
+    if (values == std::array<double, n>{})
+      continue;
+    for (unsigned int t = line_starts[line]; t < line_starts[line + 1]; ++t)
+    {
+      const double weight = weights[t];
+      for (unsigned int v = 0; v < n; ++v)
+        all[v][masters[t]] += weight * values[v];
+    }
+  }
+
+  for (unsigned int v = 0; v < n; ++v)
+    vectors[v]->compress_start(v, VectorOperation::add);
+  for (ScalarVector *vector : vectors)
+    vector->compress_finish(VectorOperation::add);
 }
 
 template <int dim>
 void ScalarSpace<dim>::copy_to_field(const ScalarVector &vector, CellField<dim> &field,
                                      const unsigned int component) const
 {
-  vector.update_ghost_values();
+  open<1>({&vector});
   for (unsigned int cell = 0; cell < mesh.cells()->n_owned(); ++cell)
     gather(cell, vector, field.on_cell(cell).col(component).data());
-  vector.zero_out_ghost_values();
+  close(vector);
 }
 
 template <int dim>
-ScalarVector ScalarSpace<dim>::as_complete_vector(const CellField<dim> &field,
-                                                  const unsigned int component) const
+void ScalarSpace<dim>::copy_from_field(ScalarVector &vector, const CellField<dim> &field,
+                                       const unsigned int component) const
 {
-  ScalarVector vector(dof_handler.locally_owned_dofs(), relevant, mesh.communicator());
-  std::vector<types::global_dof_index> globals;
+  vector.reinit(partitioner);
   for (unsigned int cell = 0; cell < mesh.cells()->n_owned(); ++cell)
-  {
-    global_indices(cell, globals);
     for (unsigned int node = 0; node < basis.size(); ++node)
-      if (const auto global = globals[element_numbering[node]]; vector.in_local_range(global))
-        vector(global) = field.on_cell(cell)(node, component);
-  }
-  vector.update_ghost_values();
-  return vector;
+      vector.local_element(entries(cell)[node]) = field.on_cell(cell)(node, component);
+  open<1>({&vector});
 }
 
 template class ScalarSpace<2>;
 template class ScalarSpace<3>;
+
+#define SILT_INSTANTIATE_TRANSFERS(dim, n)                                                         \
+  template void ScalarSpace<dim>::open(const std::array<const ScalarVector *, n> &) const;         \
+  template void ScalarSpace<dim>::collect(const std::array<ScalarVector *, n> &) const
+
+SILT_INSTANTIATE_TRANSFERS(2, 1);
+SILT_INSTANTIATE_TRANSFERS(2, 2);
+SILT_INSTANTIATE_TRANSFERS(3, 1);
+SILT_INSTANTIATE_TRANSFERS(3, 3);
 } // namespace silt

@@ -43,7 +43,7 @@ FlowSettings<dim>::FlowSettings(const Section &root)
             {0, 100});
 
   const Section solver = root.subsection("Solver");
-  tolerance = time.is_steady() ? 1e-8 : 1e-5;
+  tolerance = time.is_steady() ? 1e-8 : 3e-4;
   solver.add("Tolerance", tolerance, "The relative residual at which a solve stops.", {1e-15, 0.1});
   solver.add("Maximum iterations", most_iterations, "A linear solve that needs more fails the run.",
              {2, 1e9});

@@ -43,7 +43,7 @@ Point<dim> CellMap<dim>::refine_inverse(const Point<dim> &point, const Point<dim
       break;
     const Tensor<1, dim> correction = dealii::invert(derivative) * (point - image);
     unit += correction;
-    if (correction.norm() < 1e-8)
+    if (correction.norm_square() < 1e-12)
       return unit;
   }
   return guess;

@@ -94,7 +94,7 @@ private:
     return Utilities::MPI::max(largest, mesh.communicator());
   }
 
-  double tolerance = 0.005;
+  double tolerance = 0.02;
   std::optional<double> most_refinements;
 };
 

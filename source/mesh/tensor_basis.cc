@@ -56,13 +56,16 @@ TensorBasis<dim>::TensorBasis(const unsigned int degree)
 }
 
 template <int dim>
-void TensorBasis<dim>::evaluate_line(const double x, Line &values, Line &derivatives) const
+template <int n>
+inline void TensorBasis<dim>::evaluate_line(const double x, Line<n> &values,
+                                            Line<n> &derivatives) const
 {
-  for (unsigned int i = 0; i < nodes_1d.size(); ++i)
+  const unsigned int n_nodes = n > 0 ? n : nodes_1d.size();
+  for (unsigned int i = 0; i < n_nodes; ++i)
   {
     double value = normalisation[i];
     double derivative = 0;
-    for (unsigned int j = 0; j < nodes_1d.size(); ++j)
+    for (unsigned int j = 0; j < n_nodes; ++j)
       if (j != i)
       {
         derivative = derivative * (x - nodes_1d[j]) + value;
@@ -87,9 +90,9 @@ TensorBasis<dim>::tabulate(const std::vector<Point<dim>> &points) const
     slopes[d].resize(n_points, n);
     for (Eigen::Index q = 0; q < n_points; ++q)
     {
-      Line value;
-      Line slope;
-      evaluate_line(points[q][d], value, slope);
+      Line<0> value;
+      Line<0> slope;
+      evaluate_line<0>(points[q][d], value, slope);
       for (unsigned int i = 0; i < n; ++i)
       {
         values[d](q, i) = value[i];
@@ -119,48 +122,24 @@ TensorBasis<dim>::tabulate(const std::vector<Point<dim>> &points) const
 
 template <int dim>
 template <int n>
-void TensorBasis<dim>::evaluate_unrolled(const Point<dim> &point, const double *nodal_values,
-                                         const unsigned int n_components, double *values) const
+void TensorBasis<dim>::evaluate_with(const Point<dim> &point, const double *nodal_values,
+                                     const unsigned int n_components, double *values,
+                                     Tensor<1, dim> *gradients) const
 {
-  constexpr int n_functions = dim == 2 ? n * n : n * n * n;
-  std::array<std::array<double, n>, dim> lines;
-#pragma GCC unroll 3
+  const unsigned int n_nodes = n > 0 ? n : nodes_1d.size();
+  std::array<Line<n>, dim> lines;
+  std::array<Line<n>, dim> slopes;
   for (int d = 0; d < dim; ++d)
-#pragma GCC unroll 4
-    for (int i = 0; i < n; ++i)
-    {
-      lines[d][i] = normalisation[i];
-#pragma GCC unroll 4
-      for (int j = 0; j < n; ++j)
-        if (j != i)
-          lines[d][i] *= point[d] - nodes_1d[j];
-    }
+    evaluate_line<n>(point[d], lines[d], slopes[d]);
 
-  // The last direction first, so that the long sums run over neighbouring numbers.
-  using Layer = Eigen::Matrix<double, n_functions / n, 1>;
-  Layer weights;
-#pragma GCC unroll 16
-  for (int i = 0; i < n_functions / n; ++i)
-    weights[i] = dim == 2 ? lines[0][i % n] : lines[0][i % n] * lines[1][i / n];
-  for (unsigned int c = 0; c < n_components; ++c)
+  for (unsigned int c = 0; c < n_components; ++c, nodal_values += size())
   {
-    const Eigen::Map<const Eigen::Matrix<double, n_functions / n, n>> layers(
-        nodal_values + std::size_t{c} * n_functions);
-    values[c] = weights.dot(
-        layers.lazyProduct(Eigen::Map<const Eigen::Matrix<double, n, 1>>(lines[dim - 1].data())));
+    values[c] = contract<dim>(n_nodes, nodal_values, lines[0], lines[1], lines[dim - 1]);
+    for (int d = 0; d < dim && gradients != nullptr; ++d)
+      gradients[c][d] =
+          contract<dim>(n_nodes, nodal_values, (d == 0 ? slopes : lines)[0],
+                        (d == 1 ? slopes : lines)[1], (d == 2 ? slopes : lines)[dim - 1]);
   }
-}
-
-template <int dim>
-void TensorBasis<dim>::evaluate(const Point<dim> &point, const double *nodal_values,
-                                const unsigned int n_components, double *values) const
-{
-  if (degree() == 1)
-    evaluate_unrolled<2>(point, nodal_values, n_components, values);
-  else if (degree() == 2)
-    evaluate_unrolled<3>(point, nodal_values, n_components, values);
-  else
-    evaluate(point, nodal_values, n_components, values, nullptr);
 }
 
 template <int dim>
@@ -168,19 +147,12 @@ void TensorBasis<dim>::evaluate(const Point<dim> &point, const double *nodal_val
                                 const unsigned int n_components, double *values,
                                 Tensor<1, dim> *gradients) const
 {
-  std::array<Line, 3> lines{};
-  std::array<Line, 3> slopes{};
-  for (int d = 0; d < dim; ++d)
-    evaluate_line(point[d], lines[d], slopes[d]);
-
-  const unsigned int n = nodes_1d.size();
-  for (unsigned int c = 0; c < n_components; ++c, nodal_values += size())
-  {
-    values[c] = contract<dim>(n, nodal_values, lines[0], lines[1], lines[2]);
-    for (int d = 0; d < dim && gradients != nullptr; ++d)
-      gradients[c][d] = contract<dim>(n, nodal_values, (d == 0 ? slopes : lines)[0],
-                                      (d == 1 ? slopes : lines)[1], (d == 2 ? slopes : lines)[2]);
-  }
+  if (degree() == 1)
+    evaluate_with<2>(point, nodal_values, n_components, values, gradients);
+  else if (degree() == 2)
+    evaluate_with<3>(point, nodal_values, n_components, values, gradients);
+  else
+    evaluate_with<0>(point, nodal_values, n_components, values, gradients);
 }
 
 template class TensorBasis<2>;

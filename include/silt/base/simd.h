@@ -7,15 +7,6 @@
 // new, and simd_*.cc instantiate MatrixFree for it. This must come before any other deal.II header:
 // the build sees to that.
 
-// GCC 12 takes the undefined operands of its own AVX-512 intrinsics for mistakes.
-#if defined(__AVX__) && !defined(__clang__)
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Wuninitialized"
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#include <immintrin.h>
-#pragma GCC diagnostic pop
-#endif
-
 #include <deal.II/base/config.h>
 
 #if DEAL_II_VECTORIZATION_WIDTH_IN_BITS == 0 && (defined(__AVX512F__) || defined(__AVX__))

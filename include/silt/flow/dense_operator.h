@@ -23,16 +23,24 @@ public:
   explicit DenseOperator(const TaylorHood<dim> &spaces) : spaces(spaces) {}
 
   void add_all(FlowVector &result, const FlowVector &x, bool with_newton_terms) const;
-  void add_scalar(FlowVector &result, const FlowVector &x) const;
+  void add_scalar(FlowVector &result, const FlowVector &x, bool with_penalties) const;
   void add_pressure_gradient(FlowVector &result, const FlowVector &x) const;
 
-  /// Act on each component of the velocity alike.
-  std::vector<DenseBlock> scalar;
+  /// All the blocks that act on each component of the velocity alike.
+  std::vector<DenseBlock> scalar_blocks() const
+  {
+    std::vector<DenseBlock> blocks = cut_cells;
+    blocks.insert(blocks.end(), velocity_penalties.begin(), velocity_penalties.end());
+    return blocks;
+  }
+
+  std::vector<DenseBlock> cut_cells;
+  std::vector<DenseBlock> velocity_penalties;
   /// Couple the components.
   std::vector<CellMatrix> coupled;
   std::vector<CellMatrix> newton;
-  /// From velocity to pressure, and transposed.
-  std::vector<CellMatrix> divergence;
+  /// From pressure to velocity. Their transposes make the continuity equation.
+  std::vector<CellMatrix> pressure_gradient;
   /// Are subtracted in the rows of the pressure.
   std::vector<DenseBlock> pressure_penalties;
 

@@ -47,7 +47,7 @@ public:
   /// The step at which the flow crosses a few cells, unless viscosity outruns it there.
   double longest_step() const { return courant_step; }
 
-  /// The latest fields. In covered cells the velocity is the body's, and the pressure is zero.
+  /// The latest fields. In covered cells the velocity is the body's.
   const CellField<dim> &velocity() const { return history.velocity(); }
   const CellField<dim> &pressure() const { return latest_pressure; }
 

@@ -36,13 +36,19 @@ public:
   /// The whole operator, restricted.
   void apply(FlowVector &result, const FlowVector &x) const;
 
+  /// Ever more of the terms that act on the components of the velocity alike, and on rigid motions.
+  enum class ScalarTerms
+  {
+    symmetric_uncut,
+    uncut,
+    all_but_penalties,
+    all
+  };
+
   /// The preconditioner's view of the rows and columns of velocity and rigid motions, restricted.
   /// If @p batches is not empty, the other batches of uncut cells are left out.
-  void apply_scalar(FlowVector &result, const FlowVector &x,
+  void apply_scalar(FlowVector &result, const FlowVector &x, ScalarTerms terms,
                     const std::vector<bool> &batches = {}) const;
-
-  /// The same on the uncut cells alone.
-  void apply_scalar_uncut(FlowVector &result, const FlowVector &x) const;
 
   /// The columns of the pressure in those rows, restricted.
   void apply_pressure_gradient(FlowVector &result, const FlowVector &x) const;
@@ -53,6 +59,7 @@ public:
   DenseOperator<dim> dense;
 
 private:
+  using Parts = typename TaylorHood<dim>::Parts;
   void add_cut_cell(const typename FluidRegion<dim>::CutCell &cut,
                     const Eigen::MatrixXd &surface_matrix);
   void apply_all(FlowVector &result, const FlowVector &x, bool with_newton_terms) const;

@@ -18,97 +18,100 @@ using ScalarVector = LinearAlgebra::distributed::Vector<double>;
 
 /// Continuous polynomials on a mesh, with the constraints of hanging nodes and periodic faces.
 ///
-/// A constrained entry of a vector is never read and stays zero. Boundary values are no constraints
-/// here: see Restriction. Indices are local ones of the partitioner, and the nodes of a cell are in
-/// the order of the TensorBasis.
+/// A vector is normally closed: its ghost and constrained entries are zero. Between open() and
+/// close() it holds the value of every node of the owned and ghost cells, and is read by plain
+/// indexing. A third of the cells around a particle have hanging nodes, so this is much faster than
+/// resolving them cell by cell. Boundary values are no constraints here: see Restriction.
+///
+/// Indices are the partitioner's local ones. The nodes of a cell are in the order of TensorBasis.
 template <int dim>
 class ScalarSpace
 {
 public:
   static constexpr unsigned int none = numbers::invalid_unsigned_int;
 
-  /// A node's value is the sum of `weight` times entry `index` over its terms.
-  struct Term
-  {
-    unsigned int node;
-    unsigned int index;
-    double weight;
-  };
-
   ScalarSpace(const Mesh<dim> &mesh, unsigned int degree);
 
-  /// Completes the set-up, once the layout of vectors is known.
-  void index_cells(const std::shared_ptr<const Utilities::MPI::Partitioner> &layout);
+  /// The entries of a cell's nodes, constrained or not.
+  const unsigned int *entries(const unsigned int cell) const
+  {
+    return &indices[std::size_t{cell} * basis.size()];
+  }
 
-  /// The entry of a node; `none` if it is constrained, or lies outside what this rank holds.
+  /// The entry of a node, or `none` if it is constrained.
   unsigned int index(const unsigned int cell, const unsigned int node) const
   {
-    return indices[std::size_t{cell} * basis.size() + node];
+    const unsigned int entry = entries(cell)[node];
+    return line_of_entry[entry] == none ? entry : none;
   }
 
   bool is_owned(const unsigned int entry) const
   {
     return entry < partitioner->locally_owned_size();
   }
-  unsigned int n_held() const
-  {
-    return partitioner->locally_owned_size() + partitioner->n_ghost_indices();
-  }
+  unsigned int n_held() const { return line_of_entry.size(); }
 
-  /// Calls visit(node, index, weight) for the terms of all the nodes of a cell.
+  /// Calls visit(node, entry, weight) for the unconstrained entries that make up each node of a
+  /// cell.
   template <typename Visitor>
   void for_each_term(const unsigned int cell, const Visitor &visit) const
   {
-    if (term_starts[cell] == term_starts[cell + 1])
-      for (unsigned int node = 0; node < basis.size(); ++node)
-        visit(node, index(cell, node), 1.);
-    for (std::size_t t = term_starts[cell]; t < term_starts[cell + 1]; ++t)
-      if (terms[t].index != none)
-        visit(terms[t].node, terms[t].index, terms[t].weight);
+    for (unsigned int node = 0; node < basis.size(); ++node)
+      if (const unsigned int entry = entries(cell)[node], line = line_of_entry[entry]; line == none)
+        visit(node, entry, 1.);
+      else
+        for (unsigned int t = line_starts[line]; t < line_starts[line + 1]; ++t)
+          visit(node, masters[t], weights[t]);
   }
 
-  /// Reads the nodal values of an owned cell or of its face neighbour.
+  /// Like deal.II's update_ghost_values(), these count as not changing the vectors. Collective.
+  template <std::size_t n>
+  void open(const std::array<const ScalarVector *, n> &vectors) const;
+  void close(const ScalarVector &vector) const;
+
+  /// The transpose of open(): adds what was scattered to the entries that it belongs to.
+  /// Collective.
+  template <std::size_t n>
+  void collect(const std::array<ScalarVector *, n> &vectors) const;
+
+  /// Reads the nodal values of a cell from an open vector.
   void gather(const unsigned int cell, const ScalarVector &vector, double *values) const
   {
-    std::fill_n(values, basis.size(), 0.);
-    const double *entries = vector.begin();
-    for_each_term(cell, [&](const auto node, const auto entry, const double weight) {
-      values[node] += weight * entries[entry];
-    });
+    const double *all = vector.begin();
+    const unsigned int *own = entries(cell);
+    for (unsigned int node = 0, n = basis.size(); node < n; ++node)
+      values[node] = all[own[node]];
   }
 
-  /// The transpose of gather(), added to @p vector.
+  /// Adds nodal values to a vector, which then needs collect().
   void scatter(const unsigned int cell, const double *values, ScalarVector &vector) const
   {
-    double *entries = vector.begin();
-    for_each_term(cell, [&](const auto node, const auto entry, const double weight) {
-      entries[entry] += weight * values[node];
-    });
+    double *all = vector.begin();
+    const unsigned int *own = entries(cell);
+    for (unsigned int node = 0, n = basis.size(); node < n; ++node)
+      all[own[node]] += values[node];
   }
 
-  /// Writes @p vector into one component of @p field.
+  /// Between a vector and one component of a field. The new vector is open. Collective.
   void copy_to_field(const ScalarVector &vector, CellField<dim> &field,
                      unsigned int component) const;
-
-  /// One component of @p field as deal.II's own functions want it: with the constrained entries and
-  /// those of all ghost cells.
-  ScalarVector as_complete_vector(const CellField<dim> &field, unsigned int component) const;
+  void copy_from_field(ScalarVector &vector, const CellField<dim> &field,
+                       unsigned int component) const;
 
   const Mesh<dim> &mesh;
   const TensorBasis<dim> &basis;
-  const FE_Q<dim> element;
   DoFHandler<dim> dof_handler;
-  AffineConstraints<double> constraints;
   std::shared_ptr<const Utilities::MPI::Partitioner> partitioner;
 
 private:
-  void global_indices(unsigned int cell, std::vector<types::global_dof_index> &result) const;
+  AffineConstraints<double> make_constraints(const IndexSet &relevant) const;
 
-  IndexSet relevant;
-  std::vector<unsigned int> element_numbering;
   std::vector<unsigned int> indices;
-  /// Only cells with a node that has no entry of its own list their terms.
-  std::vector<std::size_t> term_starts;
-  std::vector<Term> terms;
+  /// The constraints, one line for each constrained entry.
+  std::vector<unsigned int> line_of_entry;
+  std::vector<unsigned int> entry_of_line;
+  std::vector<unsigned int> line_starts{0};
+  std::vector<unsigned int> masters;
+  std::vector<double> weights;
 };
 } // namespace silt

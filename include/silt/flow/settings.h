@@ -38,7 +38,7 @@ struct FlowSettings
   bool supg = true;
   double grad_div = 0.1;
 
-  double tolerance = 1e-5;
+  double tolerance = 0;
   unsigned int most_iterations = 1000;
   unsigned int most_newton_steps = 40;
 };

@@ -27,11 +27,27 @@ class TaylorHood
 public:
   TaylorHood(const Mesh<dim> &mesh, unsigned int degree, const Boundaries<dim> &boundaries);
 
+  /// `motion` is the velocity with the rigid motions.
+  enum class Parts
+  {
+    all,
+    motion,
+    pressure
+  };
+
+  /// As those of ScalarSpace.
+  void open(const FlowVector &x, Parts parts) const;
+  void close(const FlowVector &x, Parts parts) const;
+  void collect(FlowVector &x, Parts parts) const;
+
   const Mesh<dim> &mesh;
   const std::shared_ptr<const CellSet<dim>> cells;
   ScalarSpace<dim> velocity;
   ScalarSpace<dim> pressure;
+  const BoundaryNodes<dim> boundary_nodes;
+  /// For geometry and sum factorisation. Vectors are read and written through the spaces.
   MatrixFree<dim, double, Lanes> matrix_free;
-  std::unique_ptr<const BoundaryNodes<dim>> boundary_nodes;
+  /// The cells in the lanes of each of its batches. A spare lane repeats the last cell.
+  std::vector<std::array<unsigned int, Lanes::size()>> batch_cells;
 };
 } // namespace silt

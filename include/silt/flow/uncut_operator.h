@@ -15,8 +15,7 @@ namespace silt
 ///
 ///     (r, v) + ν (∇u, ∇v) + (u, ∇q) + τ (r − ν Δu, w·∇v) + γ (div u, div v).
 ///
-/// Each function adds to its result. It needs the ghost values of its argument, and leaves sums in
-/// the ghost entries of its result.
+/// Each function adds to its result. Its argument must be open, and its result needs collecting.
 template <int dim>
 class UncutOperator
 {
@@ -28,8 +27,9 @@ public:
   void add_all(FlowVector &result, const FlowVector &x, bool with_gradient) const;
 
   /// The terms that act on each component of the velocity alike, as the preconditioner sees them:
-  /// c u + w·∇u − ν Δu and the streamline diffusion. If @p only is not empty, it picks the batches.
-  void add_scalar(FlowVector &result, const FlowVector &x,
+  /// c u − ν Δu, the streamline diffusion and perhaps w·∇u. If @p only is not empty, it picks the
+  /// batches.
+  void add_scalar(FlowVector &result, const FlowVector &x, bool with_convection,
                   const std::vector<bool> &only = {}) const;
 
   /// (∇p, v)
@@ -50,14 +50,12 @@ private:
     Lanes supg;
     Lanes grad_div;
     bool is_stabilised;
-    std::array<unsigned int, Lanes::size()> cells;
   };
 
-  /// Columns of @p samples at the points of a batch; zero in its masked lanes.
-  Tensor<1, dim, Lanes> in_lanes(const Samples &samples, const Batch &batch, unsigned int q,
-                                 int first_column = 0) const;
+  /// Copies the rows of @p samples into the uncut lanes of @p vectors, dim columns to a vector.
+  void load(const Samples &samples, const Batch &batch, Tensor<1, dim, Lanes> *vectors) const;
 
-  const MatrixFree<dim, double, Lanes> &matrix_free;
+  const TaylorHood<dim> &spaces;
   const FluidQuadrature<dim> &quadrature;
   double reaction;
   double viscosity;
@@ -65,6 +63,7 @@ private:
   /// Those with an uncut cell.
   AlignedVector<Batch> batches;
   AlignedVector<Tensor<1, dim, Lanes>> transport;
-  AlignedVector<Tensor<2, dim, Lanes>> gradient;
+  /// The rows of G, point after point.
+  AlignedVector<Tensor<1, dim, Lanes>> gradient;
 };
 } // namespace silt

@@ -35,27 +35,26 @@ public:
 
   /// Evaluates @p n_components polynomials, whose nodal values stand one polynomial after another.
   void evaluate(const Point<dim> &point, const double *nodal_values, unsigned int n_components,
-                double *values) const;
-
-  /// The same, with the gradients.
-  void evaluate(const Point<dim> &point, const double *nodal_values, unsigned int n_components,
-                double *values, Tensor<1, dim> *gradients) const;
+                double *values, Tensor<1, dim> *gradients = nullptr) const;
 
 private:
-  using Line = std::array<double, highest_degree + 1>;
+  /// Here n is the number of nodes in a direction, or zero if the compiler is not to know it.
+  template <int n>
+  using Line = std::array<double, (n > 0 ? n : highest_degree + 1)>;
 
   explicit TensorBasis(unsigned int degree);
 
   /// The polynomials of one direction at @p x.
-  void evaluate_line(double x, Line &values, Line &derivatives) const;
+  template <int n>
+  void evaluate_line(double x, Line<n> &values, Line<n> &derivatives) const;
 
   template <int n>
-  void evaluate_unrolled(const Point<dim> &point, const double *nodal_values,
-                         unsigned int n_components, double *values) const;
+  void evaluate_with(const Point<dim> &point, const double *nodal_values, unsigned int n_components,
+                     double *values, Tensor<1, dim> *gradients) const;
 
   std::vector<double> nodes_1d;
   /// One over the product of a node's distances to the others.
-  Line normalisation{};
+  Line<0> normalisation{};
   std::vector<Point<dim>> all_nodes;
 };
 } // namespace silt

@@ -1,6 +1,8 @@
 #include <silt/coupling/nitsche/ghost_penalty.h>
 #include <silt/coupling/nitsche/nitsche_terms.h>
 
+#include <numeric>
+
 namespace silt
 {
 namespace
@@ -122,11 +124,22 @@ SurfaceTerms<dim> NitscheTerms<dim>::build(const Mesh<dim> &mesh, const CutCells
     const unsigned int cell = region.cut[i].cell;
     const double h = cells[cell].shortest_edge();
     Eigen::MatrixXd &matrix = terms.cut_cells.emplace_back(Eigen::MatrixXd::Zero(n, n));
+    // On a thin film of fluid the form is positive only if the penalty goes by the film's thickness
+    // and not by h, until the film is so thin that the ghost penalty holds it.
+    double area = 0;
     for (const SurfacePiece<dim> &piece : geometry.surfaces[i])
-      terms.couplings.push_back(
-          integrate(cells, cell, piece, degree, scales.viscosity,
-                    surface_penalty * degree * degree * strength(h, piece.body) / h,
-                    leak.col(piece.body), matrix));
+      area = std::accumulate(piece.areas.begin(), piece.areas.end(), area);
+    const double thickness =
+        std::max(region.cut[i].weights.sum() / area, 10 * velocity_ghost_penalty * h);
+
+    for (const SurfacePiece<dim> &piece : geometry.surfaces[i])
+    {
+      const double stiffness =
+          std::max(strength(h, piece.body) / h, 0.4 * scales.viscosity / thickness);
+      terms.couplings.push_back(integrate(cells, cell, piece, degree, scales.viscosity,
+                                          surface_penalty * degree * degree * stiffness,
+                                          leak.col(piece.body), matrix));
+    }
   }
 
   terms.velocity_penalties = ghost_penalty(mesh, region, degree);

@@ -15,24 +15,17 @@ namespace silt
 {
 namespace
 {
-std::unique_ptr<Epetra_Operator> make_multigrid(const Epetra_CrsMatrix &matrix,
-                                                const bool is_symmetric)
+std::unique_ptr<Epetra_Operator> make_multigrid(const Epetra_CrsMatrix &matrix, const int n_cycles)
 {
   Teuchos::ParameterList options;
-  ML_Epetra::SetDefaults(is_symmetric ? "SA" : "NSSA", options);
+  ML_Epetra::SetDefaults("SA", options);
   options.set("ML output", 0);
   options.set("ML validate parameter list", false);
-  options.set("prec type", "MGV");
+  options.set("cycle applications", n_cycles);
   options.set("aggregation: type", "Uncoupled");
-  options.set("aggregation: threshold", getenv("THR") ? atof(getenv("THR")) : 0.);
-  // An estimate from the entries, so that nothing is random.
-  options.set("eigen-analysis: type", "Anorm");
   options.set("smoother: type", "symmetric Gauss-Seidel");
-  options.set("smoother: sweeps", getenv("SW") ? atoi(getenv("SW")) : 2);
-  options.set("smoother: damping factor", 1.);
-  options.set("smoother: pre or post", "both");
-  options.set("coarse: type", "Amesos-KLU");
-  options.set("coarse: max size", getenv("CMAX") ? atoi(getenv("CMAX")) : 300);
+  options.set("smoother: sweeps", n_cycles);
+  options.set("coarse: max size", 300);
   return std::make_unique<ML_Epetra::MultiLevelPreconditioner>(matrix, options);
 }
 
@@ -120,7 +113,7 @@ AssembledMatrix::AssembledMatrix(const ScalarSpace<dim> &space,
   if (inverse == Inverse::incomplete_factors)
     trilinos->inverse = make_incomplete_factors(*trilinos->matrix);
   else if (inverse != Inverse::none)
-    trilinos->inverse = make_multigrid(*trilinos->matrix, inverse == Inverse::multigrid);
+    trilinos->inverse = make_multigrid(*trilinos->matrix, inverse == Inverse::one_cycle ? 1 : 2);
 }
 
 AssembledMatrix::~AssembledMatrix() = default;

@@ -26,20 +26,7 @@ BandSmoother<dim>::BandSmoother(const LinearSystem<dim> &system)
   SparseRows matrix = assemble_band(system);
   if (Utilities::MPI::n_mpi_processes(space.mesh.communicator()) > 1)
     matrix = with_neighbours_terms(matrix, region);
-
-  scaling.assign(matrix.n_rows(), 0);
-  for (unsigned int i = 0; i < matrix.n_rows(); ++i)
-    for (const auto &[column, value] : matrix.row(i))
-      if (column == i && value != 0)
-        scaling[i] = 1 / std::sqrt(std::abs(value));
-  starts = matrix.starts;
-  entries.reserve(matrix.entries.size());
-  for (unsigned int i = 0; i < matrix.n_rows(); ++i)
-    for (const auto &[column, value] : matrix.row(i))
-      entries.emplace_back(column, scaling[i] * value * scaling[column]);
-
-  make_patches(region, matrix);
-  right_hand_side.assign(matrix.n_rows(), NodeValue::Zero());
+  solver.emplace(matrix, patches(region));
 }
 
 template <int dim>
@@ -51,7 +38,7 @@ void BandSmoother<dim>::number_band(const LinearSystem<dim> &system)
                         [&](auto, const auto index, auto) { n_ranks.local_element(index) = 1; });
   const std::vector<bool> is_mine(n_ranks.begin(), n_ranks.begin() + space.n_held());
   n_ranks.compress(VectorOperation::add);
-  for (const auto &node : system.step.spaces.boundary_nodes->fixed)
+  for (const auto &node : system.step.spaces.boundary_nodes.fixed)
     n_ranks.local_element(node.index) = 0;
   n_ranks.update_ghost_values();
 
@@ -70,7 +57,7 @@ SparseRows BandSmoother<dim>::assemble_band(const LinearSystem<dim> &system)
 {
   const CellSet<dim> &cells = *system.step.spaces.cells;
   const CellIntegrals<dim> &integrals = CellIntegrals<dim>::of_degree(space.basis.degree());
-  std::vector<DenseBlock> blocks = system.dense.scalar;
+  std::vector<DenseBlock> blocks = system.dense.scalar_blocks();
   is_touched.assign(cells.n_owned(), false);
   for (unsigned int c = 0; c < cells.n_owned() && !entry_of_row.empty(); ++c)
   {
@@ -134,10 +121,12 @@ SparseRows BandSmoother<dim>::with_neighbours_terms(const SparseRows &own,
 }
 
 template <int dim>
-void BandSmoother<dim>::make_patches(const FluidRegion<dim> &region, const SparseRows &matrix)
+std::vector<std::vector<unsigned int>>
+BandSmoother<dim>::patches(const FluidRegion<dim> &region) const
 {
   // Cut cells come along a space-filling curve, so that a run of them is compact.
-  const unsigned int largest = getenv("PATCH") ? atoi(getenv("PATCH")) : 120;
+  constexpr unsigned int largest = 100;
+  std::vector<std::vector<unsigned int>> result;
   std::vector<unsigned int> rows;
   for (const auto &cut : region.cut)
   {
@@ -147,89 +136,32 @@ void BandSmoother<dim>::make_patches(const FluidRegion<dim> &region, const Spars
     });
     sort_and_merge(rows);
     if (rows.size() + space.basis.size() > largest || &cut == &region.cut.back())
-      add_patch(std::exchange(rows, {}), matrix);
+      result.push_back(std::exchange(rows, {}));
   }
-}
-
-template <int dim>
-void BandSmoother<dim>::add_patch(std::vector<unsigned int> rows, const SparseRows &matrix)
-{
-  const auto n = static_cast<Eigen::Index>(rows.size());
-  static std::vector<int> position;
-  position.resize(matrix.n_rows(), -1);
-  for (int i = 0; i < n; ++i)
-    position[rows[i]] = i;
-  Eigen::MatrixXf local = Eigen::MatrixXf::Zero(n, n);
-  for (int i = 0; i < n; ++i)
-    for (std::size_t e = starts[rows[i]]; e < starts[rows[i] + 1]; ++e)
-      if (const int j = position[entries[e].first]; j >= 0)
-        local(j, i) = entries[e].second;
-  for (const unsigned int row : rows)
-    position[row] = -1;
-
-  local = (local + local.transpose()).eval() / 2;
-  Eigen::LLT<Eigen::MatrixXf> factors;
-  for (float shift = 1e-6F; shift < 1e3F; shift *= 10)
-    if (factors.compute(local + shift * Eigen::MatrixXf::Identity(n, n)).info() == Eigen::Success)
-      break;
-  patches.push_back({std::move(rows), factors.solve(Eigen::MatrixXf::Identity(n, n))});
-}
-
-template <int dim>
-void BandSmoother<dim>::relax(const Patch &patch) const
-{
-  static Eigen::Matrix<float, Eigen::Dynamic, dim> defect;
-  static Eigen::Matrix<float, Eigen::Dynamic, dim> change;
-  defect.resize(patch.rows.size(), dim);
-  change.resize(patch.rows.size(), dim);
-  for (unsigned int i = 0; i < patch.rows.size(); ++i)
-  {
-    // Two sums, so that one need not wait for the other.
-    NodeValue even = right_hand_side[patch.rows[i]];
-    NodeValue odd = NodeValue::Zero();
-    std::size_t e = starts[patch.rows[i]];
-    for (const std::size_t end = starts[patch.rows[i] + 1]; e + 1 < end; e += 2)
-    {
-      even -= entries[e].second * solution[entries[e].first];
-      odd -= entries[e + 1].second * solution[entries[e + 1].first];
-    }
-    if (e < starts[patch.rows[i] + 1])
-      even -= entries[e].second * solution[entries[e].first];
-    defect.row(i) = (even + odd).template head<dim>();
-  }
-  for (int d = 0; d < dim; ++d)
-    change.col(d).noalias() = patch.inverse * defect.col(d);
-  for (unsigned int i = 0; i < patch.rows.size(); ++i)
-    solution[patch.rows[i]].template head<dim>() += change.row(i);
+  return result;
 }
 
 template <int dim>
 void BandSmoother<dim>::apply(FlowVector &correction, const FlowVector &residual) const
 {
-  residual.update_ghost_values();
-  double size = 0;
-  for (unsigned int i = 0; i < entry_of_row.size(); ++i)
-    for (int d = 0; d < dim; ++d)
-      size =
-          std::max(size, std::abs(scaling[i] * residual.block(d).local_element(entry_of_row[i])));
-  for (unsigned int i = 0; i < entry_of_row.size(); ++i)
-    for (int d = 0; d < dim; ++d)
-      right_hand_side[i][d] =
-          size > 0 ? scaling[i] / size * residual.block(d).local_element(entry_of_row[i]) : 0;
-  residual.zero_out_ghost_values();
+  typename PatchSolver<dim>::Vectors vectors(entry_of_row.size(), dim);
+  for (int d = 0; d < dim; ++d)
+  {
+    residual.block(d).update_ghost_values();
+    for (unsigned int i = 0; i < entry_of_row.size(); ++i)
+      vectors(i, d) = residual.block(d).local_element(entry_of_row[i]);
+    residual.block(d).zero_out_ghost_values();
+  }
 
-  solution.assign(entry_of_row.size(), NodeValue::Zero());
-  for (const Patch &patch : patches)
-    relax(patch);
-  for (std::size_t p = patches.size(); p > 1; --p)
-    relax(patches[p - 2]);
+  solver->solve(vectors);
 
   correction = 0;
-  for (unsigned int i = 0; i < entry_of_row.size(); ++i)
-    for (int d = 0; d < dim; ++d)
-      correction.block(d).local_element(entry_of_row[i]) =
-          size * scaling[i] * shares[i] * solution[i][d];
-  correction.compress(VectorOperation::add);
+  for (int d = 0; d < dim; ++d)
+  {
+    for (unsigned int i = 0; i < entry_of_row.size(); ++i)
+      correction.block(d).local_element(entry_of_row[i]) = shares[i] * vectors(i, d);
+    correction.block(d).compress(VectorOperation::add);
+  }
   restriction.apply(correction);
 }
 

@@ -33,37 +33,34 @@ SparseRows make_prolongation(const TaylorHood<dim> &spaces, const Eigen::MatrixX
   return rows;
 }
 
-/// The Galerkin product of the scalar operator, with upwinding. Also tells whether it is symmetric.
+/// The Galerkin product of the scalar operator, with the diffusion of first-order upwinding.
 template <int dim>
-std::pair<std::vector<DenseBlock>, bool> coarse_blocks(const LinearSystem<dim> &system,
-                                                       const Eigen::MatrixXd &embedding)
+std::vector<DenseBlock> coarse_blocks(const LinearSystem<dim> &system,
+                                      const Eigen::MatrixXd &embedding)
 {
   const CellSet<dim> &cells = *system.step.spaces.cells;
   const unsigned int degree = system.step.spaces.pressure.basis.degree();
   const CellIntegrals<dim> &integrals = CellIntegrals<dim>::of_degree(degree);
-  static const double conv = getenv("CCONV") ? atof(getenv("CCONV")) : 1;
-  static const double up = getenv("UP") ? atof(getenv("UP")) : 0.25;
 
   std::vector<DenseBlock> blocks;
-  bool is_symmetric = true;
+
   for (unsigned int c = 0; c < cells.n_owned(); ++c)
     if (system.step.quadrature.region.is(c, FluidRegion<dim>::State::uncut))
     {
       const auto &coefficients = system.linearisation.cells[c];
       ScalarForm<dim> form = symmetric_form(system.linearisation, c);
-      form.transport = conv * coefficients.transport;
+      form.transport = coefficients.transport;
       const double upwinding =
-          up * form.transport.norm() * std::pow(cells[c].volume(), 1. / dim) / degree;
+          0.5 * form.transport.norm() * std::pow(cells[c].volume(), 1. / dim) / degree;
       form.add_isotropic_diffusion(std::max(0., upwinding - system.linearisation.viscosity));
       blocks.push_back(DenseBlock::on_cell(c, integrals.matrix(cells[c], form)));
-      is_symmetric = is_symmetric && (form.transport.norm() == 0 || !getenv("NSSA"));
     }
 
   Eigen::MatrixXd pair = Eigen::MatrixXd::Zero(2 * embedding.rows(), 2 * embedding.cols());
   pair.topLeftCorner(embedding.rows(), embedding.cols()) = embedding;
   pair.bottomRightCorner(embedding.rows(), embedding.cols()) = embedding;
   std::map<const Eigen::MatrixXd *, std::shared_ptr<const Eigen::MatrixXd>> products;
-  for (DenseBlock block : system.dense.scalar)
+  for (DenseBlock block : system.dense.scalar_blocks())
   {
     const Eigen::MatrixXd &into_fine = block.n_cells() == 1 ? embedding : pair;
     auto &product = products[block.matrix.get()];
@@ -73,7 +70,7 @@ std::pair<std::vector<DenseBlock>, bool> coarse_blocks(const LinearSystem<dim> &
     block.matrix = product;
     blocks.push_back(block);
   }
-  return {blocks, !Utilities::MPI::logical_or(!is_symmetric, cells.communicator)};
+  return blocks;
 }
 } // namespace
 
@@ -87,7 +84,7 @@ CoarseLevel<dim>::CoarseLevel(const LinearSystem<dim> &system)
       spaces.pressure.basis.tabulate(spaces.velocity.basis.nodes()).values;
   prolongation = make_prolongation(spaces, embedding);
 
-  const auto [blocks, is_symmetric] = coarse_blocks(system, embedding);
+  const std::vector<DenseBlock> blocks = coarse_blocks(system, embedding);
   const BoundaryNodes<dim> boundary_nodes(spaces.pressure, boundaries);
   for (int d = 0; d < dim; ++d)
     if (d > 0 && !boundaries.has(BoundaryCondition<dim>::Kind::slip))
@@ -103,7 +100,7 @@ CoarseLevel<dim>::CoarseLevel(const LinearSystem<dim> &system)
       using Inverse = AssembledMatrix::Inverse;
       matrices[d] = std::make_shared<AssembledMatrix>(
           spaces.pressure, blocks, is_unknown,
-          is_symmetric ? Inverse::multigrid : Inverse::nonsymmetric_multigrid);
+          system.linearisation.reaction > 0 ? Inverse::one_cycle : Inverse::two_cycles);
     }
 }
 

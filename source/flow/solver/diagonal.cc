@@ -25,7 +25,7 @@ FlowVector approximate_diagonal(const LinearSystem<dim> &system)
   {
     const CellMap<dim> &map = (*spaces.cells)[c];
     if (region.is(c, State::uncut))
-      add(0, c, integrals.diagonal(map, symmetric_form(coefficients, c)));
+      add(0, c, integrals.bounding_diagonal(map, symmetric_form(coefficients, c)));
     if (!region.is(c, State::covered))
     {
       // Cahouet and Chabard's formula, for the mass and stiffness of one function.
@@ -39,7 +39,7 @@ FlowVector approximate_diagonal(const LinearSystem<dim> &system)
   }
 
   const unsigned int n = spaces.velocity.basis.size();
-  for (const DenseBlock &block : system.dense.scalar)
+  for (const DenseBlock &block : system.dense.scalar_blocks())
     for (unsigned int i = 0; i < block.n_cells(); ++i)
       add(0, block.cells[i], block.factor * block.matrix->diagonal().segment(i * n, n).cwiseAbs());
 

@@ -89,14 +89,16 @@ FlowVector KrylovSolver<dim>::solve(const LinearSystem<dim> &system, const FlowV
   FlowVector right_hand_side = residual;
   right_hand_side.scale(norm.weights);
 
-  // Each vector of the basis costs 16 bytes an unknown. Only convection needs a long one.
-  const unsigned int basis_size =
-      system.linearisation.reaction == 0 && system.step.settings.has_inertia() ? 100 : 30;
+  // Each vector of the basis costs 16 bytes an unknown, once it is used.
+  const unsigned int basis_size = system.linearisation.reaction == 0 ? 100 : 30;
   SolverControl control(system.step.settings.most_iterations, target, false, false);
   PrimitiveVectorMemory<FlowVector> memory;
   SolverFGMRES<FlowVector> solver(control, memory,
                                   SolverFGMRES<FlowVector>::AdditionalData(basis_size));
   FlowVector change = system.step.vector();
+  // A first guess is poorest at the nodes of cut cells that lie inside a body. The pressure's
+  // preconditioner would spread that error everywhere, so it is taken out first.
+  preconditioner->velocity.band_smoother().apply(change, residual);
   try
   {
     solver.solve(weighted_system, change, right_hand_side, weighted_preconditioner);
@@ -109,6 +111,8 @@ FlowVector KrylovSolver<dim>::solve(const LinearSystem<dim> &system, const FlowV
                                "is {:.3g} times its target",
                                failure.last_step, failure.last_residual / target));
   }
+  if (!std::isfinite(change.l2_norm()))
+    throw RunError("the flow solver broke down with a value that is not finite");
   iterations += control.last_step();
   return change;
 }

@@ -132,9 +132,6 @@ private:
         x -= change;
         linearise_about_solution(true);
       }
-      if (getenv("VERB"))
-        std::cout << "newton " << n << " " << was_newton << " err " << error() / target << " its "
-                  << iterations << std::endl;
     }
   }
 

@@ -6,6 +6,7 @@ namespace silt
 {
 namespace
 {
+
 /// The blocks of a form on the fluid part of each cell. Its diffusion must be isotropic.
 template <int dim, typename FormOfCell>
 std::vector<DenseBlock> blocks_of(const LinearSystem<dim> &system, const FormOfCell &form_of)
@@ -92,12 +93,8 @@ SchurPreconditioner<dim>::SchurPreconditioner(const LinearSystem<dim> &system)
                 system.dense.pressure_penalties.end());
   mass.emplace(space, blocks, is_unknown, Inverse::incomplete_factors);
 
-  // Convection matters if it beats the time derivative at the length below which viscosity does.
-  double fastest = 0;
-  for (const auto &cell : coefficients.cells)
-    fastest = std::max(fastest, cell.speed);
-  fastest = Utilities::MPI::max(fastest, space.mesh.communicator());
-  if (fastest > 0 && (reaction == 0 || getenv("PCD")))
+  const bool has_transport = coefficients.transport.size() > 0 && !coefficients.transport.isZero(0);
+  if (reaction == 0 && Utilities::MPI::logical_or(has_transport, space.mesh.communicator()))
   {
     // In the form −(p w, ∇q), which holds the Robin condition that an inflow needs.
     blocks = blocks_of(system, [&](const unsigned int cell) {
@@ -108,7 +105,8 @@ SchurPreconditioner<dim>::SchurPreconditioner(const LinearSystem<dim> &system)
     convection.emplace(space, blocks, is_unknown, Inverse::none);
   }
   if (reaction > 0 || convection)
-    laplacian.emplace(space, laplace_blocks(system), is_unknown, Inverse::multigrid);
+    laplacian.emplace(space, laplace_blocks(system), is_unknown,
+                      reaction > 0 ? Inverse::one_cycle : Inverse::two_cycles);
 }
 
 template <int dim>

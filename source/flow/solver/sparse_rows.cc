@@ -9,20 +9,28 @@ SparseRows assemble(const ScalarSpace<dim> &space, const std::vector<DenseBlock>
                     const std::vector<unsigned int> &numbering, const unsigned int n_rows)
 {
   // The sum is taken a row at a time in a dense buffer, which needs no searching or sorting.
-  using Term = typename ScalarSpace<dim>::Term;
+  struct Term
+  {
+    unsigned int node;
+    unsigned int index;
+    double weight;
+  };
   std::vector<Term> terms;
   std::vector<std::size_t> block_starts{0};
   std::vector<std::size_t> use_starts(n_rows + 2, 0);
   for (const DenseBlock &block : blocks)
   {
     for (unsigned int i = 0; i < block.n_cells(); ++i)
-      space.for_each_term(
-          block.cells[i], [&](const auto node, const auto index, const double weight) {
-            if (numbering[index] == space.none)
-              return;
-            terms.push_back({i * space.basis.size() + node, numbering[index], weight});
-            ++use_starts[numbering[index] + 2];
-          });
+      space.for_each_term(block.cells[i],
+                          [&](const auto node, const auto index, const double weight) {
+                            if (numbering[index] == space.none)
+                              return;
+                            Term &term = terms.emplace_back();
+                            term.node = i * space.basis.size() + node;
+                            term.index = numbering[index];
+                            term.weight = weight;
+                            ++use_starts[numbering[index] + 2];
+                          });
     block_starts.push_back(terms.size());
   }
 
@@ -34,6 +42,7 @@ SparseRows assemble(const ScalarSpace<dim> &space, const std::vector<DenseBlock>
       uses[use_starts[terms[t].index + 1]++] = {b, t};
 
   SparseRows matrix;
+  matrix.entries.reserve(std::size_t{n_rows} * 3 * space.basis.size());
   std::vector<double> sums(n_rows, 0);
   std::vector<unsigned int> last_row(n_rows, space.none);
   std::vector<unsigned int> columns(n_rows + 1);
@@ -43,18 +52,23 @@ SparseRows assemble(const ScalarSpace<dim> &space, const std::vector<DenseBlock>
     for (std::size_t use = use_starts[row]; use < use_starts[row + 1]; ++use)
     {
       const auto [b, own] = uses[use];
-      const Eigen::MatrixXd &values = *blocks[b].matrix;
+      const auto values = blocks[b].matrix->row(terms[own].node);
       const double factor = blocks[b].factor * terms[own].weight;
-      for (std::size_t t = block_starts[b]; t < block_starts[b + 1]; ++t)
+      for (std::size_t t = block_starts[b], end = block_starts[b + 1]; t < end; ++t)
       {
-        const Term &term = terms[t];
-        sums[term.index] += factor * term.weight * values(terms[own].node, term.node);
+        const Term term = terms[t];
+        sums[term.index] += factor * term.weight * values[term.node];
         columns[n_columns] = term.index;
         n_columns += static_cast<unsigned int>(std::exchange(last_row[term.index], row) != row);
       }
     }
+    matrix.entries.resize(matrix.starts.back() + n_columns);
+    SparseRows::Entry *entries = matrix.entries.data() + matrix.starts.back();
     for (unsigned int i = 0; i < n_columns; ++i)
-      matrix.entries.push_back({columns[i], std::exchange(sums[columns[i]], 0.)});
+    {
+      entries[i].column = columns[i];
+      entries[i].value = std::exchange(sums[columns[i]], 0.);
+    }
     matrix.close_row();
   }
   return matrix;

@@ -16,9 +16,9 @@ public:
     none,
     /// Incomplete factors on each rank, which suit a mass matrix.
     incomplete_factors,
-    /// One cycle of algebraic multigrid.
-    multigrid,
-    nonsymmetric_multigrid
+    /// Of algebraic multigrid. A steady solve repays the second cycle.
+    one_cycle,
+    two_cycles
   };
 
   /// Only the owned entries marked in @p is_unknown take part. Collective.

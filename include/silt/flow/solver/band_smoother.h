@@ -1,10 +1,9 @@
 #pragma once
 
 #include <silt/flow/linear_system.h>
-#include <silt/flow/solver/sparse_rows.h>
+#include <silt/flow/solver/patch_solver.h>
 
-#include <Eigen/Cholesky>
-
+#include <optional>
 #include <vector>
 
 namespace silt
@@ -32,35 +31,18 @@ public:
   const std::vector<bool> &touched_cells() const { return is_touched; }
 
 private:
-  /// The components of a node, padded to the width of a register.
-  using NodeValue = Eigen::Matrix<float, dim == 2 ? 2 : 4, 1>;
-
-  struct Patch
-  {
-    std::vector<unsigned int> rows;
-    Eigen::MatrixXf inverse;
-  };
-
   void number_band(const LinearSystem<dim> &system);
   SparseRows assemble_band(const LinearSystem<dim> &system);
   SparseRows with_neighbours_terms(const SparseRows &own, const FluidRegion<dim> &region) const;
-  void make_patches(const FluidRegion<dim> &region, const SparseRows &matrix);
-  void add_patch(std::vector<unsigned int> rows, const SparseRows &matrix);
-  void relax(const Patch &patch) const;
+  std::vector<std::vector<unsigned int>> patches(const FluidRegion<dim> &region) const;
 
   const ScalarSpace<dim> &space;
   const Restriction<dim> &restriction;
   std::vector<unsigned int> row_of_entry;
   std::vector<unsigned int> entry_of_row;
   std::vector<bool> is_touched;
-  std::vector<Patch> patches;
-  /// The matrix is scaled to a unit diagonal, so that single precision serves in any units.
-  std::vector<double> scaling;
-  std::vector<std::size_t> starts;
-  std::vector<std::pair<unsigned int, float>> entries;
   /// Where several ranks relax a node, each gives its share. Zero where this rank does not.
   std::vector<double> shares;
-  mutable std::vector<NodeValue> right_hand_side;
-  mutable std::vector<NodeValue> solution;
+  std::optional<PatchSolver<dim>> solver;
 };
 } // namespace silt

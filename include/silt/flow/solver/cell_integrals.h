@@ -23,8 +23,7 @@ struct ScalarForm
   }
 };
 
-/// The matrix of a ScalarForm on a whole cell, as a sum of matrices of the unit cell. A bent cell
-/// is taken as its linearisation, which is good enough for a preconditioner.
+/// The matrix of a ScalarForm on a whole cell, as a sum of matrices of the unit cell.
 template <int dim>
 class CellIntegrals
 {
@@ -32,18 +31,25 @@ public:
   /// The shared object for a degree.
   static const CellIntegrals &of_degree(unsigned int degree);
 
+  /// A bent cell is taken as its linearisation, which is good enough for a preconditioner.
   Eigen::MatrixXd matrix(const CellMap<dim> &map, const ScalarForm<dim> &form) const;
-  Eigen::VectorXd diagonal(const CellMap<dim> &map, const ScalarForm<dim> &form) const;
+
+  /// A diagonal matrix that is no smaller than the symmetric part of the form's. Sums of these
+  /// bound sums of forms, so a smoother built on them needs no estimate of eigenvalues.
+  Eigen::VectorXd bounding_diagonal(const CellMap<dim> &map, const ScalarForm<dim> &form) const;
 
 private:
   explicit CellIntegrals(unsigned int degree);
 
-  /// Calls add(factor, unit matrix) for each term of the sum.
-  template <typename Adder>
-  void for_each_term(const CellMap<dim> &map, const ScalarForm<dim> &form, const Adder &add) const;
+  Eigen::VectorXd bounding_diagonal(const Tensor<2, dim> &to_unit,
+                                    const ScalarForm<dim> &form) const;
 
   Eigen::MatrixXd mass;
   std::array<Eigen::MatrixXd, dim> convection;
   std::array<std::array<Eigen::MatrixXd, dim>, dim> stiffness;
+
+  Eigen::VectorXd mass_bound;
+  Eigen::VectorXd laplace_bound;
+  std::array<Eigen::VectorXd, dim> stiffness_bounds;
 };
 } // namespace silt

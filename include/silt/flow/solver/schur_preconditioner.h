@@ -11,8 +11,8 @@ namespace silt
 ///
 /// M, L and N are the pressure's mass, Laplace and convection matrices on the fluid, the first two
 /// with the ghost penalty. Without N this is Cahouet and Chabard's formula. N makes it the pressure
-/// convection-diffusion preconditioner, and is used where the time derivative is too weak to hide
-/// convection.
+/// convection-diffusion preconditioner, and is used in steady runs, where no time derivative
+/// hides convection.
 template <int dim>
 class SchurPreconditioner
 {

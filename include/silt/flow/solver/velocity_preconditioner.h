@@ -9,48 +9,48 @@ namespace silt
 {
 /// An approximate inverse of the block of velocity and rigid motions: one multigrid cycle.
 ///
-/// Each stage corrects what the others cannot: the lifts of the bodies' modes, the band of cut
-/// cells, Chebyshev's iteration on the other nodes, and a coarse level. The last is left out when
-/// viscosity reaches no farther than a cell or so in one step.
+/// Each stage corrects what the others cannot. They are the lifts of the bodies' modes; Chebyshev's
+/// iteration on the nodes outside the band; the coarse level, and Chebyshev's iteration again; and
+/// the band. The coarse level is left out when viscosity reaches less than a cell in one step.
 template <int dim>
 class VelocityPreconditioner
 {
 public:
+  /// @p diagonal must bound the operator on uncut cells from above.
   VelocityPreconditioner(const LinearSystem<dim> &system, const FlowVector &diagonal);
 
   /// Sets @p x, with a zero pressure. @p right_hand_side must be restricted. Collective.
   void apply(FlowVector &x, const FlowVector &right_hand_side) const;
 
+  /// The last stage alone.
+  const BandSmoother<dim> &band_smoother() const { return band; }
+
 private:
   using Modes = typename RigidUnknowns<dim>::Modes;
+  using Terms = typename LinearSystem<dim>::ScalarTerms;
 
   void measure_lifts();
-  void estimate_largest_eigenvalue();
   bool needs_coarse_level() const;
 
   /// Each sets `correction` from `residual`.
   void relax_bodies() const;
   void relax_bulk() const;
 
-  /// Adds `correction` to @p x, and updates `residual`.
-  void accept(FlowVector &x, const std::vector<bool> &batches = {}) const;
-
-  /// Sets @p result to a × itself + b × the inverse diagonal of the bulk × @p vector.
-  void scale_and_add_jacobi(FlowVector &result, double a, double b, const FlowVector &vector) const;
+  /// Adds `correction` to @p x, and updates `residual` by the terms that matter to later stages.
+  void accept(FlowVector &x, Terms terms, const std::vector<bool> &batches = {}) const;
 
   const LinearSystem<dim> &system;
   BandSmoother<dim> band;
   std::vector<bool> band_batches;
   std::optional<CoarseLevel<dim>> coarse;
   /// Zero on the band.
-  std::vector<double> inverse_diagonal;
-  double largest_eigenvalue = 0;
+  Eigen::ArrayXd inverse_diagonal;
   /// The operator's value on each lift with itself. Empty if no mode is free.
   Modes lift_energies;
 
   mutable FlowVector residual;
   mutable FlowVector correction;
-  mutable FlowVector direction;
   mutable FlowVector product;
+  mutable Eigen::Array<double, Eigen::Dynamic, dim> direction;
 };
 } // namespace silt
