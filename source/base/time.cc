@@ -16,8 +16,8 @@ TimeSettings::TimeSettings(const Section &time) : section(time)
   time.add("Adaptive", adaptive, "Whether steps are shortened when the motion needs it.");
   if (scheme == Scheme::newmark)
     time.add("Newmark gamma", newmark_gamma,
-             "0.5 is the trapezoidal rule, which damps nothing. Larger values damp ringing in the "
-             "generalised-alpha way, and stay of second order.",
+             "0.5 is the trapezoidal rule, whose ringing can grow around a moving particle. Larger "
+             "values damp it in the generalised-alpha way, and stay of second order.",
              {0.5, 1});
 
   for (const char *key : {"End", "Step"})

@@ -182,7 +182,7 @@ FlowSolver<dim>::advance(const TimeStep &step, const StepWeights &weights, Fluid
   stopwatch.begin("history");
   const bool is_linear =
       !settings.has_inertia() || settings.time.scheme == TimeSettings::Scheme::bdf2;
-  const StepSolution solution =
+  StepSolution solution =
       solve_step<dim>(problem, weights.current, {map_velocity, is_linear ? &convecting : nullptr},
                       first_guess(problem, history, latest_pressure, map, weights), stopwatch);
 
@@ -203,6 +203,8 @@ FlowSolver<dim>::advance(const TimeStep &step, const StepWeights &weights, Fluid
       vector_at<dim>(quadrature.integrate(quadrature.values(field)).transpose(), 0);
   latest_pressure = pressure_field<dim>(problem, solution.x, result.fluid_volume);
   limit_step(field, cell_means(quadrature, map_velocity));
+  for (int d = 0; d < dim; ++d)
+    components[d].swap(solution.x.block(d));
   history.push(std::move(field), quadrature, old, weights);
   return result;
 }
@@ -230,11 +232,11 @@ void FlowSolver<dim>::limit_step(const CellField<dim> &field,
 template <int dim>
 std::optional<VelocityField<dim>> FlowSolver<dim>::velocity_on_mesh() const
 {
-  if (spaces->cells != mesh.cells())
+  if (spaces->cells != mesh.cells() || components[0].size() == 0)
     return std::nullopt;
-  VelocityField<dim> field{&spaces->velocity.dof_handler, {}, was_uncut};
+  VelocityField<dim> field{&spaces->velocity.dof_handler, components, was_uncut};
   for (int d = 0; d < dim; ++d)
-    spaces->velocity.copy_from_field(field.components[d], velocity(), d);
+    spaces->velocity.template open<1>({&field.components[d]});
   return field;
 }
 

@@ -17,7 +17,10 @@ RigidUnknowns<dim>::RigidUnknowns(const TaylorHood<dim> &spaces, const FluidRegi
                   n_modes * (n_bodies * (rank + 1) / n_ranks));
   for (const auto &coupling : terms.couplings)
     touched.add_range(n_modes * coupling.body, n_modes * (coupling.body + 1));
-  partitioner = std::make_shared<Utilities::MPI::Partitioner>(owned, touched, communicator);
+  // deal.II 9.4 divides by zero when it looks for the owners of ghosts in an empty set.
+  partitioner = n_bodies == 0
+                    ? std::make_shared<Utilities::MPI::Partitioner>(owned, communicator)
+                    : std::make_shared<Utilities::MPI::Partitioner>(owned, touched, communicator);
 
   // A node in cut cells of two bodies goes with the one whose centre is nearer.
   const ScalarSpace<dim> &space = spaces.velocity;

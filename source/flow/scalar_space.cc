@@ -164,17 +164,6 @@ void ScalarSpace<dim>::copy_to_field(const ScalarVector &vector, CellField<dim> 
   close(vector);
 }
 
-template <int dim>
-void ScalarSpace<dim>::copy_from_field(ScalarVector &vector, const CellField<dim> &field,
-                                       const unsigned int component) const
-{
-  vector.reinit(partitioner);
-  for (unsigned int cell = 0; cell < mesh.cells()->n_owned(); ++cell)
-    for (unsigned int node = 0; node < basis.size(); ++node)
-      vector.local_element(entries(cell)[node]) = field.on_cell(cell)(node, component);
-  open<1>({&vector});
-}
-
 template class ScalarSpace<2>;
 template class ScalarSpace<3>;
 

@@ -46,6 +46,32 @@ unsigned int cost(const typename Mesh<dim>::AnyCell &cell, const Bodies<dim> &bo
   return result;
 }
 
+/// deal.II lets a cell be coarsened beside a finer one if it sees that one coarsened too, which it
+/// does not see on another rank. Keeping all such cells makes the mesh the same on any ranks.
+template <int dim>
+void keep_beside_finer_cells(const Mesh<dim> &mesh, std::vector<Wish> &wishes)
+{
+  std::vector<int> finest_at(mesh.triangulation().n_vertices(), 0);
+  for (unsigned int c = 0; c < mesh.cells()->size(); ++c)
+    for (const unsigned int v : mesh.cell(c)->vertex_indices())
+    {
+      int &finest = finest_at[mesh.cell(c)->vertex_index(v)];
+      finest = std::max(finest, mesh.cell(c)->level());
+    }
+
+  for (unsigned int c = 0; c < wishes.size(); ++c)
+  {
+    const auto &cell = mesh.cell(c);
+    bool has_finer = false;
+    for (const unsigned int v : cell->vertex_indices())
+      has_finer |= finest_at[cell->vertex_index(v)] > cell->level();
+    for (const unsigned int f : cell->face_indices())
+      has_finer |= cell->has_periodic_neighbor(f) && cell->periodic_neighbor(f)->has_children();
+    if (has_finer)
+      wishes[c] = std::max(wishes[c], Wish::keep);
+  }
+}
+
 bool any_rank_wishes(const Wish wish, const std::vector<Wish> &wishes, MPI_Comm communicator)
 {
   return Utilities::MPI::logical_or(std::count(wishes.begin(), wishes.end(), wish) > 0,
@@ -86,6 +112,8 @@ Adaptation<dim>::wishes(const typename RefinementCriterion<dim>::Context &contex
     for (unsigned int c = 0; c < finest.size(); ++c)
       finest[c] = std::max(finest[c], own[c]);
   }
+  if (context.velocity != nullptr)
+    keep_beside_finer_cells(mesh, finest);
   return finest;
 }
 

@@ -23,7 +23,7 @@ struct TimeSettings
   double end = 0;
   double longest_step = 0;
   bool adaptive = true;
-  double newmark_gamma = 0.5;
+  double newmark_gamma = 0.6;
 };
 
 /// One step of a run. A steady run is one step of size zero.

@@ -51,7 +51,7 @@ public:
   const CellField<dim> &velocity() const { return history.velocity(); }
   const CellField<dim> &pressure() const { return latest_pressure; }
 
-  /// Nothing if the mesh has changed since the last step.
+  /// Nothing before the first step, or if the mesh has changed since the last.
   std::optional<VelocityField<dim>> velocity_on_mesh() const;
 
 private:
@@ -64,6 +64,8 @@ private:
   std::unique_ptr<const TaylorHood<dim>> spaces;
   History<dim> history;
   CellField<dim> latest_pressure;
+  /// The latest velocity on `spaces`.
+  std::array<LinearAlgebra::distributed::Vector<double>, dim> components;
   /// For each owned cell of the last step, whether it was uncut.
   std::vector<bool> was_uncut;
   double courant_step = 0;

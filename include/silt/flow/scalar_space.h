@@ -92,11 +92,9 @@ public:
       all[own[node]] += values[node];
   }
 
-  /// Between a vector and one component of a field. The new vector is open. Collective.
+  /// Writes a closed vector into one component of a field. Collective.
   void copy_to_field(const ScalarVector &vector, CellField<dim> &field,
                      unsigned int component) const;
-  void copy_from_field(ScalarVector &vector, const CellField<dim> &field,
-                       unsigned int component) const;
 
   const Mesh<dim> &mesh;
   const TensorBasis<dim> &basis;

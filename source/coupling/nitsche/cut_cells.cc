@@ -22,9 +22,9 @@ public:
         to_body(transpose(body.rotation) * map.jacobian())
   {
     // A body in a symmetric place makes the generator choose between equals, by round-off, and so
-    // differently in different units. A minute shift decides instead.
+    // differently in other units or on other ranks. A minute shift decides instead.
     for (int d = 0; d < dim; ++d)
-      this->body.centre[d] += 1e-9 * (1 + 0.7 * d) * map.shortest_edge();
+      this->body.centre[d] += 1e-7 * (1 + 0.7 * d) * map.shortest_edge();
     corner = this->body.to_own_frame(map(Point<dim>()));
   }
 
@@ -181,7 +181,7 @@ CutCells<dim> cut_cells(const CellSet<dim> &cells, const Bodies<dim> &bodies,
 {
   using State = typename FluidRegion<dim>::State;
   // A surface that only grazes a cell does not cut it.
-  constexpr double least_area = 1e-6;
+  constexpr double least_area = 1e-5;
 
   CutCells<dim> result;
   result.region.cells.resize(cells.size());

@@ -76,7 +76,8 @@ private:
   }
 
   /// The tolerance is relative to the residual of a fluid at rest. But a slow change, which every
-  /// guess meets to that tolerance, would then never be followed. So a step also gains a digit.
+  /// guess meets to that tolerance, would then never be followed. So a step also gains three
+  /// digits.
   void choose_target()
   {
     diagonal = approximate_diagonal(*system);
@@ -86,7 +87,7 @@ private:
     const double scale = std::max((*norm)(restricted(system->residual(at_rest))), error());
     const double asked = step.settings.tolerance * scale;
     target =
-        std::clamp(error() / 10, std::min(asked, std::max(asked / 1000, 1e-13 * scale)), asked);
+        std::clamp(error() / 1000, std::min(asked, std::max(asked / 1000, 1e-13 * scale)), asked);
   }
 
   FlowVector solve_linear(const double linear_target)
