@@ -69,8 +69,8 @@ void tune_process()
   }
 #ifdef __GLIBC__
   // Each step frees and takes the same memory again. Keeping it saves the page faults.
-  mallopt(M_MMAP_THRESHOLD, 4 << 20);
-  mallopt(M_TRIM_THRESHOLD, 128 << 20);
+  mallopt(M_MMAP_THRESHOLD, 2 << 20);
+  mallopt(M_TRIM_THRESHOLD, 32 << 20);
 #endif
 }
 

@@ -74,14 +74,14 @@ CellField<dim> pressure_field(const typename LinearSystem<dim>::Step &step, cons
 /// All of a step's result but the integral of the velocity.
 template <int dim>
 typename FlowSolver<dim>::Result summarise(const typename LinearSystem<dim>::Step &step,
-                                           const StepSolution &solution)
+                                           const FlowVector &x, const SolveReport &report)
 {
   // The lifts must vanish where the velocity is given, but the bodies' own rows count in full.
-  FlowVector residual = solution.residual;
+  FlowVector residual = report.residual;
   step.restriction.apply(residual);
-  residual.block(rigid_block<dim>) = solution.residual.block(rigid_block<dim>);
+  residual.block(rigid_block<dim>) = report.residual.block(rigid_block<dim>);
   const auto residuals = step.rigid.test_with_lifts(residual);
-  const auto velocities = step.rigid.extract(solution.x);
+  const auto velocities = step.rigid.extract(x);
 
   typename FlowSolver<dim>::Result result;
   for (Eigen::Index b = 0; b < velocities.cols(); ++b)
@@ -92,7 +92,7 @@ typename FlowSolver<dim>::Result summarise(const typename LinearSystem<dim>::Ste
   result.fluid_volume =
       Utilities::MPI::sum(step.quadrature.weights.sum(), step.spaces.mesh.communicator());
   result.unknowns = step.restriction.count_unknowns();
-  result.iterations = solution.iterations;
+  result.iterations = report.iterations;
   return result;
 }
 } // namespace
@@ -154,41 +154,44 @@ FlowSolver<dim>::advance(const TimeStep &step, const StepWeights &weights, Fluid
   stopwatch.begin("history");
   const FluidQuadrature<dim> quadrature(mesh.cells(), std::move(region), settings.degree);
   Samples forces = source(quadrature, step.time);
-  Samples map_velocity = Samples::Zero(forces.rows(), dim);
-  Samples convecting = map_velocity;
+  Convection convection{Samples::Zero(forces.rows(), dim), Samples::Zero(forces.rows(), dim)};
   typename History<dim>::Trace old;
   if (!settings.time.is_steady())
   {
     old = history.trace(quadrature, map, weights);
     const Samples known = weights.known(old.first, old.second);
     forces += known.leftCols(dim);
-    map_velocity = -known.rightCols(dim);
+    convection.map_velocity = -known.rightCols(dim);
     if (settings.has_inertia())
-      convecting = weights.extrapolate(old.first, old.second).leftCols(dim);
+      convection.known_velocity = weights.extrapolate(old.first, old.second).leftCols(dim);
     if (!weights.carries_rate)
       old = {};
   }
+  const std::vector<Tensor<1, dim>> map_velocities =
+      cell_means(quadrature, convection.map_velocity);
+  std::vector<double> speeds;
+  for (const Tensor<1, dim> &mean :
+       cell_means(quadrature, *convection.known_velocity - convection.map_velocity))
+    speeds.push_back(mean.norm());
+  if (settings.has_inertia() && settings.time.scheme != TimeSettings::Scheme::bdf2)
+    convection.known_velocity.reset();
 
   stopwatch.begin("assembly");
-  std::vector<double> speeds;
-  for (const Tensor<1, dim> &mean : cell_means(quadrature, convecting - map_velocity))
-    speeds.push_back(mean.norm());
-  const SurfaceTerms<dim> surfaces = build_surfaces(speeds);
+  SurfaceTerms<dim> surfaces = build_surfaces(quadrature.region, speeds);
   const RigidUnknowns<dim> rigid(*spaces, quadrature.region, surfaces);
   const Restriction<dim> restriction(*spaces, quadrature.region, rigid);
   const typename LinearSystem<dim>::Step problem{settings, *spaces,     quadrature, surfaces,
-                                                 rigid,    restriction, forces,     step.time};
+                                                 rigid,    restriction, step.time};
 
   stopwatch.begin("history");
-  const bool is_linear =
-      !settings.has_inertia() || settings.time.scheme == TimeSettings::Scheme::bdf2;
-  StepSolution solution =
-      solve_step<dim>(problem, weights.current, {map_velocity, is_linear ? &convecting : nullptr},
-                      first_guess(problem, history, latest_pressure, map, weights), stopwatch);
+  FlowVector x = first_guess(problem, history, latest_pressure, map, weights);
+  const SolveReport report =
+      solve_step<dim>(problem, {std::move(forces), std::move(surfaces.cut_cells)}, weights.current,
+                      std::move(convection), x, stopwatch);
 
   stopwatch.begin("history");
-  Result result = summarise<dim>(problem, solution);
-  CellField<dim> field = velocity_field(*spaces, solution.x);
+  Result result = summarise<dim>(problem, x, report);
+  CellField<dim> field = velocity_field(*spaces, x);
   was_uncut.resize(mesh.cells()->n_owned());
   for (unsigned int c = 0; c < was_uncut.size(); ++c)
   {
@@ -201,10 +204,10 @@ FlowSolver<dim>::advance(const TimeStep &step, const StepWeights &weights, Fluid
   }
   result.velocity_integral =
       vector_at<dim>(quadrature.integrate(quadrature.values(field)).transpose(), 0);
-  latest_pressure = pressure_field<dim>(problem, solution.x, result.fluid_volume);
-  limit_step(field, cell_means(quadrature, map_velocity));
+  latest_pressure = pressure_field<dim>(problem, x, result.fluid_volume);
+  limit_step(field, map_velocities);
   for (int d = 0; d < dim; ++d)
-    components[d].swap(solution.x.block(d));
+    components[d].swap(x.block(d));
   history.push(std::move(field), quadrature, old, weights);
   return result;
 }

@@ -30,6 +30,7 @@ FluidQuadrature<dim>::FluidQuadrature(std::shared_ptr<const CellSet<dim>> cell_s
     }
     this->close_cell();
   }
+  this->points.shrink_to_fit();
   weights = Eigen::Map<Eigen::VectorXd>(volumes.data(), volumes.size());
 }
 

@@ -32,19 +32,22 @@ FlowVector LinearSystem<dim>::Step::vector() const
 }
 
 template <int dim>
-LinearSystem<dim>::LinearSystem(const Step &step, Linearisation<dim> coefficients)
-    : step(step), linearisation(std::move(coefficients)),
-      uncut(step.spaces, step.quadrature, linearisation), dense(step.spaces),
+LinearSystem<dim>::LinearSystem(const Step &step, const Ingredients &ingredients,
+                                const double reaction, const Samples &transport,
+                                const Samples &gradient)
+    : step(step), linearisation(step.settings, step.quadrature, reaction, transport),
+      uncut(step.spaces, step.quadrature, linearisation, transport, gradient), dense(step.spaces),
       right_hand_side(step.vector())
 {
   const auto &cut_cells = step.quadrature.region.cut;
   for (std::size_t i = 0; i < cut_cells.size(); ++i)
-    add_cut_cell(cut_cells[i], step.surfaces.cut_cells[i]);
+    add_cut_cell(cut_cells[i], ingredients.surface_matrices[i], ingredients.source, transport,
+                 gradient);
   dense.velocity_penalties = step.surfaces.velocity_penalties;
   dense.pressure_penalties = step.surfaces.pressure_penalties;
   add_boundary_matrices(step.spaces, step.settings, dense);
 
-  uncut.add_source(right_hand_side, step.source);
+  uncut.add_source(right_hand_side, ingredients.source);
   add_boundary_sources(step.spaces, step.settings, step.time, right_hand_side);
   step.rigid.for_each_owned([&](const auto entry, const auto body, const auto mode) {
     right_hand_side.block(rigid_block<dim>).local_element(entry) =
@@ -66,14 +69,15 @@ LinearSystem<dim>::LinearSystem(const Step &step, Linearisation<dim> coefficient
 
 template <int dim>
 void LinearSystem<dim>::add_cut_cell(const typename FluidRegion<dim>::CutCell &cut,
-                                     const Eigen::MatrixXd &surface_matrix)
+                                     const Eigen::MatrixXd &surface_matrix, const Samples &source,
+                                     const Samples &transport, const Samples &gradient)
 {
   const TaylorHood<dim> &spaces = step.spaces;
   const CellMap<dim> &map = (*spaces.cells)[cut.cell];
   const auto velocity = map.tabulate(spaces.velocity.basis, cut.unit_points);
   const auto pressure = map.tabulate(spaces.pressure.basis, cut.unit_points);
   const Eigen::MatrixXd tested = cut.weights.asDiagonal() * velocity.values;
-  const Eigen::MatrixXd transport = step.quadrature.rows(linearisation.transport, cut.cell);
+  const Eigen::MatrixXd w = step.quadrature.rows(transport, cut.cell);
   const unsigned int n = spaces.velocity.basis.size();
 
   Eigen::MatrixXd scalar = surface_matrix;
@@ -84,25 +88,25 @@ void LinearSystem<dim>::add_cut_cell(const typename FluidRegion<dim>::CutCell &c
     const Eigen::MatrixXd flux =
         linearisation.viscosity * cut.weights.asDiagonal() * velocity.derivatives[d];
     scalar.noalias() += velocity.derivatives[d].transpose() * flux;
-    material_derivative += transport.col(d).asDiagonal() * velocity.derivatives[d];
+    material_derivative += w.col(d).asDiagonal() * velocity.derivatives[d];
     pressure_gradient.middleRows(d * n, n).noalias() = tested.transpose() * pressure.derivatives[d];
   }
   scalar.noalias() += tested.transpose() * material_derivative;
   dense.cut_cells.push_back(DenseBlock::on_cell(cut.cell, std::move(scalar)));
   dense.pressure_gradient.push_back({cut.cell, std::move(pressure_gradient)});
 
-  const Eigen::MatrixXd source = tested.transpose() * step.quadrature.rows(step.source, cut.cell);
+  const Eigen::MatrixXd load = tested.transpose() * step.quadrature.rows(source, cut.cell);
   for (int d = 0; d < dim; ++d)
-    spaces.velocity.scatter(cut.cell, source.col(d).data(), right_hand_side.block(d));
+    spaces.velocity.scatter(cut.cell, load.col(d).data(), right_hand_side.block(d));
 
-  if (linearisation.gradient.size() > 0)
+  if (gradient.size() > 0)
   {
-    const Eigen::MatrixXd gradient = step.quadrature.rows(linearisation.gradient, cut.cell);
+    const Eigen::MatrixXd slopes = step.quadrature.rows(gradient, cut.cell);
     Eigen::MatrixXd newton(dim * n, dim * n);
     for (int i = 0; i < dim; ++i)
       for (int j = 0; j < dim; ++j)
         newton.block(i * n, j * n, n, n).noalias() =
-            tested.transpose() * (gradient.col(i * dim + j).asDiagonal() * velocity.values);
+            tested.transpose() * (slopes.col(i * dim + j).asDiagonal() * velocity.values);
     dense.newton.push_back({cut.cell, std::move(newton)});
   }
 }

@@ -5,9 +5,8 @@ namespace silt
 template <int dim>
 Linearisation<dim>::Linearisation(const FlowSettings<dim> &settings,
                                   const FluidQuadrature<dim> &quadrature, const double reaction,
-                                  Samples transport, Samples gradient)
-    : reaction(reaction), viscosity(settings.viscosity), transport(std::move(transport)),
-      gradient(std::move(gradient)), cells(quadrature.cells->n_owned())
+                                  const Samples &transport)
+    : reaction(reaction), viscosity(settings.viscosity), cells(quadrature.cells->n_owned())
 {
   for (unsigned int c = 0; c < cells.size(); ++c)
   {
@@ -17,7 +16,7 @@ Linearisation<dim>::Linearisation(const FlowSettings<dim> &settings,
     double crossings = 0;
     for (unsigned int q = quadrature.starts[c]; q < quadrature.starts[c + 1]; ++q)
     {
-      const Tensor<1, dim> w = vector_at<dim>(this->transport, q);
+      const Tensor<1, dim> w = vector_at<dim>(transport, q);
       const double share = quadrature.weights[q] / volume;
       cell.transport += share * w;
       cell.speed += share * w.norm_square();

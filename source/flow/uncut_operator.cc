@@ -69,7 +69,9 @@ private:
 template <int dim>
 UncutOperator<dim>::UncutOperator(const TaylorHood<dim> &spaces,
                                   const FluidQuadrature<dim> &quadrature,
-                                  const Linearisation<dim> &linearisation)
+                                  const Linearisation<dim> &linearisation,
+                                  const Samples &transport_at_points,
+                                  const Samples &gradient_at_points)
     : spaces(spaces), quadrature(quadrature), reaction(linearisation.reaction),
       viscosity(linearisation.viscosity), n_points(spaces.matrix_free.get_n_q_points())
 {
@@ -91,12 +93,12 @@ UncutOperator<dim>::UncutOperator(const TaylorHood<dim> &spaces,
   }
 
   transport.resize(batches.size() * n_points);
-  gradient.resize(linearisation.gradient.size() > 0 ? dim * transport.size() : 0);
+  gradient.resize(gradient_at_points.size() > 0 ? dim * transport.size() : 0);
   for (std::size_t b = 0; b < batches.size(); ++b)
   {
-    load(linearisation.transport, batches[b], &transport[b * n_points]);
+    load(transport_at_points, batches[b], &transport[b * n_points]);
     if (!gradient.empty())
-      load(linearisation.gradient, batches[b], &gradient[b * n_points * dim]);
+      load(gradient_at_points, batches[b], &gradient[b * n_points * dim]);
   }
 }
 

@@ -22,7 +22,8 @@ class FlowSolver
 public:
   /// The surface terms of a step. They may depend on the flow's speed in each owned cell, measured
   /// against the history's map.
-  using SurfaceBuilder = std::function<SurfaceTerms<dim>(const std::vector<double> &speeds)>;
+  using SurfaceBuilder = std::function<SurfaceTerms<dim>(const FluidRegion<dim> &region,
+                                                         const std::vector<double> &speeds)>;
 
   struct Result
   {

@@ -20,15 +20,25 @@ public:
     const SurfaceTerms<dim> &surfaces;
     const RigidUnknowns<dim> &rigid;
     const Restriction<dim> &restriction;
-    /// f at the quadrature points.
-    const Samples &source;
+
     double time;
 
     /// A zero vector.
     FlowVector vector() const;
   };
 
-  LinearSystem(const Step &step, Linearisation<dim> coefficients);
+  /// What only the set-up reads. It is as large as all that is kept, so it is the caller's to free.
+  struct Ingredients
+  {
+    /// f at the quadrature points.
+    Samples source;
+    /// SurfaceTerms::cut_cells
+    std::vector<Eigen::MatrixXd> surface_matrices;
+  };
+
+  /// @p transport is w and @p gradient is G, or empty: see Linearisation.
+  LinearSystem(const Step &step, const Ingredients &ingredients, double reaction,
+               const Samples &transport, const Samples &gradient);
 
   /// The right-hand side less the operator, without Newton's terms and without the restriction.
   FlowVector residual(const FlowVector &x) const;
@@ -61,7 +71,8 @@ public:
 private:
   using Parts = typename TaylorHood<dim>::Parts;
   void add_cut_cell(const typename FluidRegion<dim>::CutCell &cut,
-                    const Eigen::MatrixXd &surface_matrix);
+                    const Eigen::MatrixXd &surface_matrix, const Samples &source,
+                    const Samples &transport, const Samples &gradient);
   void apply_all(FlowVector &result, const FlowVector &x, bool with_newton_terms) const;
 
   FlowVector right_hand_side;

@@ -11,7 +11,8 @@ namespace silt
 ///
 ///     c u + w·∇u + G u − ν Δu + ∇p = f,    div u = 0,
 ///
-/// at the points of a FluidQuadrature. The term in G belongs to Newton's method.
+/// that are constant on a cell. w, G and f are given at the points of a FluidQuadrature. The term
+/// in G belongs to Newton's method.
 template <int dim>
 struct Linearisation
 {
@@ -27,16 +28,13 @@ struct Linearisation
   };
 
   Linearisation(const FlowSettings<dim> &settings, const FluidQuadrature<dim> &quadrature,
-                double reaction, Samples transport, Samples gradient = {});
+                double reaction, const Samples &transport);
 
   /// c
   double reaction;
   /// ν
   double viscosity;
-  /// w
-  Samples transport;
-  /// G, or nothing.
-  Samples gradient;
+
   std::vector<Cell> cells;
 };
 } // namespace silt

@@ -16,6 +16,17 @@ namespace silt
 {
 using ScalarVector = LinearAlgebra::distributed::Vector<double>;
 
+/// For arithmetic at the full vector width, which deal.II's own may lack.
+inline Eigen::Map<Eigen::ArrayXd> owned_entries(ScalarVector &vector)
+{
+  return {vector.begin(), vector.locally_owned_size()};
+}
+
+inline Eigen::Map<const Eigen::ArrayXd> owned_entries(const ScalarVector &vector)
+{
+  return {vector.begin(), vector.locally_owned_size()};
+}
+
 /// Continuous polynomials on a mesh, with the constraints of hanging nodes and periodic faces.
 ///
 /// A vector is normally closed: its ghost and constrained entries are zero. Between open() and

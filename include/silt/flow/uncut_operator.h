@@ -21,7 +21,8 @@ class UncutOperator
 {
 public:
   UncutOperator(const TaylorHood<dim> &spaces, const FluidQuadrature<dim> &quadrature,
-                const Linearisation<dim> &linearisation);
+                const Linearisation<dim> &linearisation, const Samples &transport_at_points,
+                const Samples &gradient_at_points);
 
   /// All terms; that in G only if @p with_gradient.
   void add_all(FlowVector &result, const FlowVector &x, bool with_gradient) const;

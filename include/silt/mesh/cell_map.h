@@ -40,6 +40,14 @@ public:
                                             const std::vector<Point<dim>> &unit_points) const;
 
   bool is_affine() const { return coordinates.empty(); }
+  /// Whether both cells are affine, and differ by a translation.
+  bool has_shape_of(const CellMap &other) const
+  {
+    return is_affine() && other.is_affine() &&
+           (middle_jacobian - other.middle_jacobian).norm_square() <
+               1e-18 * middle_jacobian.norm_square();
+  }
+
   const Point<dim> &centre() const { return middle; }
   const Tensor<2, dim> &jacobian() const { return middle_jacobian; }
   const Tensor<2, dim> &inverse_jacobian() const { return middle_inverse; }

@@ -35,13 +35,6 @@ Eigen::MatrixXd penalty_matrix(const CellMap<dim> &first, const CellMap<dim> &se
   return difference.transpose() *
          Eigen::Map<Eigen::VectorXd>(weights.data(), weights.size()).asDiagonal() * difference;
 }
-
-template <int dim>
-bool are_translates(const CellMap<dim> &first, const CellMap<dim> &second)
-{
-  return first.is_affine() && second.is_affine() &&
-         (first.jacobian() - second.jacobian()).norm() < 1e-9 * first.shortest_edge();
-}
 } // namespace
 
 template <int dim>
@@ -88,7 +81,7 @@ std::vector<DenseBlock> ghost_penalty(const Mesh<dim> &mesh, const FluidRegion<d
         return std::make_shared<const Eigen::MatrixXd>(
             penalty_matrix(cells[c], cells[other], shift, is_coarser, basis));
       };
-      const bool is_regular = are_translates(cells[c], cells[other]);
+      const bool is_regular = cells[c].has_shape_of(cells[other]);
       if (is_regular && !shared[face])
         shared[face] = compute();
       blocks.push_back({{c, other}, is_regular ? shared[face] : compute(), cells[c].volume()});

@@ -68,20 +68,20 @@ public:
 
     context->stopwatch.begin("cut cells");
     const Bodies<dim> placed(bodies_of(predicted), mesh.periodicity());
-    const CutCells<dim> geometry = cut_cells(*mesh.cells(), placed, settings.degree + 1);
+    CutCells<dim> geometry = cut_cells(*mesh.cells(), placed, settings.degree + 1);
     std::vector<typename SurfaceTerms<dim>::Body> equations;
     for (unsigned int i = 0; i < particles.size(); ++i)
       equations.push_back(equations_of(particles[i], predicted[i], weights));
 
-    const auto result = flow->advance(step, weights, geometry.region, follow(predicted, placed),
-                                      [&](const std::vector<double> &speeds) {
-                                        SurfaceTerms<dim> surfaces = terms.build(
-                                            mesh, geometry, settings.degree,
-                                            {settings.viscosity, weights.current,
-                                             speeds_around(predicted, geometry.region, speeds)});
-                                        surfaces.bodies = equations;
-                                        return surfaces;
-                                      });
+    const auto result = flow->advance(
+        step, weights, std::move(geometry.region), follow(predicted, placed),
+        [&](const FluidRegion<dim> &region, const std::vector<double> &speeds) {
+          SurfaceTerms<dim> surfaces = terms.build(
+              mesh, region, std::exchange(geometry.surfaces, {}), settings.degree,
+              {settings.viscosity, weights.current, speeds_around(predicted, region, speeds)});
+          surfaces.bodies = equations;
+          return surfaces;
+        });
     bodies = placed;
     velocities = result.body_velocities;
 

@@ -21,17 +21,17 @@ Eigen::MatrixXd normal_velocities(const CellMap<dim> &map, const SurfacePiece<di
 /// little. These are the mean normal velocities of each body's modes, one column for each body.
 /// With them subtracted, forces do not depend on the pressure's level.
 template <int dim>
-Eigen::MatrixXd leaks(const CellSet<dim> &cells, const CutCells<dim> &geometry,
-                      const std::size_t n_bodies)
+Eigen::MatrixXd leaks(const CellSet<dim> &cells, const FluidRegion<dim> &region,
+                      const SurfacePieces<dim> &surfaces, const std::size_t n_bodies)
 {
   constexpr int n_modes = n_rigid_modes<dim>;
   Eigen::MatrixXd sums = Eigen::MatrixXd::Zero(n_modes + 1, n_bodies);
-  for (std::size_t i = 0; i < geometry.surfaces.size(); ++i)
-    for (const SurfacePiece<dim> &piece : geometry.surfaces[i])
+  for (std::size_t i = 0; i < surfaces.size(); ++i)
+    for (const SurfacePiece<dim> &piece : surfaces[i])
     {
       const Eigen::Map<const Eigen::VectorXd> areas(piece.areas.data(), piece.areas.size());
       sums.col(piece.body).head(n_modes) +=
-          normal_velocities(cells[geometry.region.cut[i].cell], piece).transpose() * areas;
+          normal_velocities(cells[region.cut[i].cell], piece).transpose() * areas;
       sums(n_modes, piece.body) += areas.sum();
     }
   sum_over_ranks(cells.communicator, sums.data(), sums.size());
@@ -107,17 +107,18 @@ NitscheTerms<dim>::NitscheTerms(const Section &nitsche)
 }
 
 template <int dim>
-SurfaceTerms<dim> NitscheTerms<dim>::build(const Mesh<dim> &mesh, const CutCells<dim> &geometry,
+SurfaceTerms<dim> NitscheTerms<dim>::build(const Mesh<dim> &mesh, const FluidRegion<dim> &region,
+                                           const SurfacePieces<dim> &surfaces,
                                            const unsigned int degree, const Scales &scales) const
 {
   const CellSet<dim> &cells = *mesh.cells();
-  const FluidRegion<dim> &region = geometry.region;
+
   const auto strength = [&](const double h, const unsigned int body) {
     return scales.viscosity + scales.speeds[body] * h / 6 + scales.reaction * h * h / 12;
   };
 
   SurfaceTerms<dim> terms;
-  const Eigen::MatrixXd leak = leaks(cells, geometry, scales.speeds.size());
+  const Eigen::MatrixXd leak = leaks(cells, region, surfaces, scales.speeds.size());
   const unsigned int n = TensorBasis<dim>::of_degree(degree).size();
   for (std::size_t i = 0; i < region.cut.size(); ++i)
   {
@@ -127,12 +128,12 @@ SurfaceTerms<dim> NitscheTerms<dim>::build(const Mesh<dim> &mesh, const CutCells
     // On a thin film of fluid the form is positive only if the penalty goes by the film's thickness
     // and not by h, until the film is so thin that the ghost penalty holds it.
     double area = 0;
-    for (const SurfacePiece<dim> &piece : geometry.surfaces[i])
+    for (const SurfacePiece<dim> &piece : surfaces[i])
       area = std::accumulate(piece.areas.begin(), piece.areas.end(), area);
     const double thickness =
         std::max(region.cut[i].weights.sum() / area, 10 * velocity_ghost_penalty * h);
 
-    for (const SurfacePiece<dim> &piece : geometry.surfaces[i])
+    for (const SurfacePiece<dim> &piece : surfaces[i])
     {
       const double stiffness =
           std::max(strength(h, piece.body) / h, 0.4 * scales.viscosity / thickness);

@@ -56,7 +56,7 @@ template <int dim>
 SparseRows BandSmoother<dim>::assemble_band(const LinearSystem<dim> &system)
 {
   const CellSet<dim> &cells = *system.step.spaces.cells;
-  const CellIntegrals<dim> &integrals = CellIntegrals<dim>::of_degree(space.basis.degree());
+  CellBlocks<dim> block_of(cells, space.basis.degree());
   std::vector<DenseBlock> blocks = system.dense.scalar_blocks();
   is_touched.assign(cells.n_owned(), false);
   for (unsigned int c = 0; c < cells.n_owned() && !entry_of_row.empty(); ++c)
@@ -65,8 +65,7 @@ SparseRows BandSmoother<dim>::assemble_band(const LinearSystem<dim> &system)
     space.for_each_term(c, [&](auto, const auto index, auto) { touched |= contains(index); });
     is_touched[c] = touched;
     if (touched && system.step.quadrature.region.is(c, FluidRegion<dim>::State::uncut))
-      blocks.push_back(DenseBlock::on_cell(
-          c, integrals.matrix(cells[c], symmetric_form(system.linearisation, c))));
+      blocks.push_back(block_of(c, symmetric_form(system.linearisation, c)));
   }
   return assemble(space, blocks, row_of_entry, entry_of_row.size());
 }

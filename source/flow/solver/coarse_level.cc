@@ -40,7 +40,7 @@ std::vector<DenseBlock> coarse_blocks(const LinearSystem<dim> &system,
 {
   const CellSet<dim> &cells = *system.step.spaces.cells;
   const unsigned int degree = system.step.spaces.pressure.basis.degree();
-  const CellIntegrals<dim> &integrals = CellIntegrals<dim>::of_degree(degree);
+  CellBlocks<dim> block_of(cells, degree);
 
   std::vector<DenseBlock> blocks;
 
@@ -53,7 +53,7 @@ std::vector<DenseBlock> coarse_blocks(const LinearSystem<dim> &system,
       const double upwinding =
           0.5 * form.transport.norm() * std::pow(cells[c].volume(), 1. / dim) / degree;
       form.add_isotropic_diffusion(std::max(0., upwinding - system.linearisation.viscosity));
-      blocks.push_back(DenseBlock::on_cell(c, integrals.matrix(cells[c], form)));
+      blocks.push_back(block_of(c, form));
     }
 
   Eigen::MatrixXd pair = Eigen::MatrixXd::Zero(2 * embedding.rows(), 2 * embedding.cols());

@@ -17,23 +17,39 @@ struct AsMatrix
 };
 } // namespace
 
-ResidualNorm::ResidualNorm(const FlowVector &diagonal)
-    : weights(diagonal), inverse_weights(diagonal)
+ResidualNorm::ResidualNorm(const FlowVector &diagonal) : roots(diagonal)
 {
-  for (unsigned int b = 0; b < diagonal.n_blocks(); ++b)
-    for (unsigned int i = 0; i < diagonal.block(b).locally_owned_size(); ++i)
-    {
-      const double root = std::sqrt(diagonal.block(b).local_element(i));
-      inverse_weights.block(b).local_element(i) = root;
-      weights.block(b).local_element(i) = root > 0 ? 1 / root : 0;
-    }
+  for (unsigned int b = 0; b < roots.n_blocks(); ++b)
+    owned_entries(roots.block(b)) = owned_entries(roots.block(b)).sqrt();
+}
+
+void ResidualNorm::weigh(FlowVector &result, const FlowVector &residual) const
+{
+  for (unsigned int b = 0; b < roots.n_blocks(); ++b)
+    owned_entries(result.block(b)) =
+        owned_entries(residual.block(b)) /
+        owned_entries(roots.block(b)).max(std::numeric_limits<double>::min());
+}
+
+void ResidualNorm::unweigh(FlowVector &result, const FlowVector &weighted) const
+{
+  for (unsigned int b = 0; b < roots.n_blocks(); ++b)
+    owned_entries(result.block(b)) =
+        owned_entries(weighted.block(b)) * owned_entries(roots.block(b));
 }
 
 double ResidualNorm::operator()(const FlowVector &residual) const
 {
   FlowVector weighted = residual;
-  weighted.scale(weights);
+  weigh(weighted, weighted);
   return weighted.l2_norm();
+}
+
+FlowVector ResidualNorm::diagonal() const
+{
+  FlowVector squares = roots;
+  unweigh(squares, squares);
+  return squares;
 }
 
 template <int dim>
@@ -78,16 +94,15 @@ FlowVector KrylovSolver<dim>::solve(const LinearSystem<dim> &system, const FlowV
 {
   const AsMatrix weighted_system{[&](FlowVector &result, const FlowVector &x) {
     system.apply(result, x);
-    result.scale(norm.weights);
+    norm.weigh(result, result);
   }};
   FlowVector unweighted = system.step.vector();
   const AsMatrix weighted_preconditioner{[&](FlowVector &result, const FlowVector &weighted) {
-    unweighted = weighted;
-    unweighted.scale(norm.inverse_weights);
+    norm.unweigh(unweighted, weighted);
     preconditioner->apply(result, unweighted);
   }};
   FlowVector right_hand_side = residual;
-  right_hand_side.scale(norm.weights);
+  norm.weigh(right_hand_side, residual);
 
   // Each vector of the basis costs 16 bytes an unknown, once it is used.
   const unsigned int basis_size = system.linearisation.reaction == 0 ? 100 : 30;

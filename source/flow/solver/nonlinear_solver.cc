@@ -14,43 +14,46 @@ class StepSolver
 public:
   using System = LinearSystem<dim>;
 
-  StepSolver(const typename System::Step &step, const double reaction, const Convection &convection,
-             FlowVector guess, Stopwatch &stopwatch)
-      : step(step), reaction(reaction), convection(convection), stopwatch(stopwatch),
-        x(std::move(guess))
+  StepSolver(const typename System::Step &step, typename System::Ingredients ingredients,
+             const double reaction, Convection convection, FlowVector &x, Stopwatch &stopwatch)
+      : step(step), ingredients(std::move(ingredients)), reaction(reaction),
+        convection(std::move(convection)), stopwatch(stopwatch), x(x)
   {
     step.restriction.impose(x, step.time);
   }
 
-  StepSolution run()
+  SolveReport run()
   {
-    // A steady run has no guess worth linearising about, and begins with Stokes flow.
-    if (convection.known_velocity != nullptr)
+    if (convection.known_velocity)
+    {
       linearise_about(*convection.known_velocity, {});
-    else if (reaction == 0)
-      linearise_about(convection.map_velocity, {});
-    else
-      linearise_about_solution(true);
-    choose_target();
-
-    if (convection.known_velocity == nullptr)
-      iterate();
+      ingredients = {};
+      convection = {};
+      choose_target();
+      x += solve_linear(target);
+      solver.reset();
+    }
     else
     {
-      x += solve_linear(target);
-      residual = system->residual(x);
+      // A steady run has no guess worth linearising about, and begins with Stokes flow.
+      if (reaction == 0)
+        linearise_about(convection.map_velocity, {});
+      else
+        linearise_about_solution(true);
+      choose_target();
+      iterate();
     }
-    return {std::move(x), std::move(residual), iterations};
+    return {system->residual(x), iterations};
   }
 
 private:
-  void linearise_about(const Samples &velocity, Samples gradient)
+  void linearise_about(const Samples &velocity, const Samples &gradient)
   {
     stopwatch.begin("assembly");
-    system = std::make_shared<System>(
-        step, Linearisation<dim>(step.settings, step.quadrature, reaction,
-                                 velocity - convection.map_velocity, std::move(gradient)));
-    residual = system->residual(x);
+    system.reset();
+    system = std::make_shared<System>(step, ingredients, reaction,
+                                      velocity - convection.map_velocity, gradient);
+    residual = restricted(system->residual(x));
   }
 
   void linearise_about_solution(const bool with_newton_terms)
@@ -68,7 +71,7 @@ private:
 
   double error() const
   {
-    const double size = (*norm)(restricted(residual));
+    const double size = (*norm)(residual);
     if (!std::isfinite(size))
       throw RunError("the flow met a value that is not finite. Check the deck's expressions, or "
                      "shorten the step");
@@ -80,8 +83,7 @@ private:
   /// digits.
   void choose_target()
   {
-    diagonal = approximate_diagonal(*system);
-    norm.emplace(diagonal);
+    norm.emplace(approximate_diagonal(*system));
     FlowVector at_rest = step.vector();
     step.restriction.impose(at_rest, step.time);
     const double scale = std::max((*norm)(restricted(system->residual(at_rest))), error());
@@ -99,12 +101,11 @@ private:
     {
       stopwatch.begin("preconditioner");
       solver.reset();
-      if (std::exchange(preconditioned, system))
-        diagonal = approximate_diagonal(*system);
-      solver.emplace(*system, diagonal);
+      const bool is_first = !std::exchange(preconditioned, system);
+      solver.emplace(*system, is_first ? norm->diagonal() : approximate_diagonal(*system));
     }
     stopwatch.begin("linear solves");
-    return solver->solve(*system, restricted(residual), *norm, linear_target, iterations);
+    return solver->solve(*system, residual, *norm, linear_target, iterations);
   }
 
   /// Newton's method with inexact solves. Far from the solution Picard's iteration, which leaves
@@ -145,13 +146,14 @@ private:
   }
 
   const typename System::Step &step;
+  typename System::Ingredients ingredients;
   const double reaction;
-  const Convection &convection;
+  Convection convection;
   Stopwatch &stopwatch;
 
-  FlowVector x;
+  FlowVector &x;
+  /// Restricted.
   FlowVector residual;
-  FlowVector diagonal;
   std::shared_ptr<const System> system;
   /// The system for which `solver` was built.
   std::shared_ptr<const System> preconditioned;
@@ -163,14 +165,17 @@ private:
 } // namespace
 
 template <int dim>
-StepSolution solve_step(const typename LinearSystem<dim>::Step &step, const double reaction,
-                        const Convection &convection, FlowVector guess, Stopwatch &stopwatch)
+SolveReport solve_step(const typename LinearSystem<dim>::Step &step,
+                       typename LinearSystem<dim>::Ingredients ingredients, const double reaction,
+                       Convection convection, FlowVector &x, Stopwatch &stopwatch)
 {
-  return StepSolver<dim>(step, reaction, convection, std::move(guess), stopwatch).run();
+  return StepSolver<dim>(step, std::move(ingredients), reaction, std::move(convection), x,
+                         stopwatch)
+      .run();
 }
 
-template StepSolution solve_step<2>(const LinearSystem<2>::Step &, double, const Convection &,
-                                    FlowVector, Stopwatch &);
-template StepSolution solve_step<3>(const LinearSystem<3>::Step &, double, const Convection &,
-                                    FlowVector, Stopwatch &);
+template SolveReport solve_step<2>(const LinearSystem<2>::Step &, LinearSystem<2>::Ingredients,
+                                   double, Convection, FlowVector &, Stopwatch &);
+template SolveReport solve_step<3>(const LinearSystem<3>::Step &, LinearSystem<3>::Ingredients,
+                                   double, Convection, FlowVector &, Stopwatch &);
 } // namespace silt

@@ -35,6 +35,9 @@ PatchSolver<n_vectors>::PatchSolver(const SparseRows &matrix,
       if (column == i && value != 0)
         scaling[i] = 1 / std::sqrt(std::abs(value));
 
+  // Many entries come from ghost penalties alone, and couple patches too weakly to be worth
+  // keeping.
+  constexpr float negligible = 1e-3F;
   constexpr int earlier = -1;
   constexpr int later = -2;
   std::vector<int> position(matrix.n_rows(), later);
@@ -56,7 +59,7 @@ PatchSolver<n_vectors>::PatchSolver(const SparseRows &matrix,
         if (const auto scaled = static_cast<float>(scaling[rows[i]] * value * scaling[column]);
             position[column] >= 0)
           transposed(position[column], i) = scaled;
-        else
+        else if (std::abs(scaled) > negligible)
           (position[column] == earlier ? entries : postponed).push_back({column, scaled});
       const unsigned int middle = entries.size();
       entries.insert(entries.end(), postponed.begin(), postponed.end());

@@ -14,12 +14,12 @@ std::vector<DenseBlock> blocks_of(const LinearSystem<dim> &system, const FormOfC
   const CellSet<dim> &cells = *system.step.spaces.cells;
   const FluidRegion<dim> &region = system.step.quadrature.region;
   const TensorBasis<dim> &basis = system.step.spaces.pressure.basis;
-  const CellIntegrals<dim> &integrals = CellIntegrals<dim>::of_degree(basis.degree());
+  CellBlocks<dim> block_of(cells, basis.degree());
 
   std::vector<DenseBlock> blocks;
   for (unsigned int c = 0; c < cells.n_owned(); ++c)
     if (region.is(c, FluidRegion<dim>::State::uncut))
-      blocks.push_back(DenseBlock::on_cell(c, integrals.matrix(cells[c], form_of(c))));
+      blocks.push_back(block_of(c, form_of(c)));
   for (const auto &cut : region.cut)
   {
     const ScalarForm<dim> form = form_of(cut.cell);
@@ -93,7 +93,8 @@ SchurPreconditioner<dim>::SchurPreconditioner(const LinearSystem<dim> &system)
                 system.dense.pressure_penalties.end());
   mass.emplace(space, blocks, is_unknown, Inverse::incomplete_factors);
 
-  const bool has_transport = coefficients.transport.size() > 0 && !coefficients.transport.isZero(0);
+  const bool has_transport = std::any_of(coefficients.cells.begin(), coefficients.cells.end(),
+                                         [](const auto &cell) { return cell.speed > 0; });
   if (reaction == 0 && Utilities::MPI::logical_or(has_transport, space.mesh.communicator()))
   {
     // In the form −(p w, ∇q), which holds the Robin condition that an inflow needs.

@@ -42,7 +42,7 @@ SparseRows assemble(const ScalarSpace<dim> &space, const std::vector<DenseBlock>
       uses[use_starts[terms[t].index + 1]++] = {b, t};
 
   SparseRows matrix;
-  matrix.entries.reserve(std::size_t{n_rows} * 3 * space.basis.size());
+  matrix.entries.reserve(std::size_t{n_rows} * 8 * space.basis.size());
   std::vector<double> sums(n_rows, 0);
   std::vector<unsigned int> last_row(n_rows, space.none);
   std::vector<unsigned int> columns(n_rows + 1);

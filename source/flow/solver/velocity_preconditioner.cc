@@ -2,14 +2,6 @@
 
 namespace silt
 {
-namespace
-{
-Eigen::Map<Eigen::ArrayXd> owned_entries(ScalarVector &vector)
-{
-  return {vector.begin(), vector.locally_owned_size()};
-}
-} // namespace
-
 template <int dim>
 VelocityPreconditioner<dim>::VelocityPreconditioner(const LinearSystem<dim> &system,
                                                     const FlowVector &diagonal)

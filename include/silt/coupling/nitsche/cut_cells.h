@@ -21,13 +21,16 @@ struct SurfacePiece
   std::vector<Tensor<1, dim>> normals;
 };
 
+/// The surfaces in each of a FluidRegion's cut cells.
+template <int dim>
+using SurfacePieces = std::vector<std::vector<SurfacePiece<dim>>>;
+
 /// How bodies divide the cells of a rank.
 template <int dim>
 struct CutCells
 {
   FluidRegion<dim> region;
-  /// The surfaces in each of `region.cut`.
-  std::vector<std::vector<SurfacePiece<dim>>> surfaces;
+  SurfacePieces<dim> surfaces;
 };
 
 /// Classifies the cells, and integrates the cut ones on the exact shapes by Saye's algorithm, with

@@ -29,7 +29,8 @@ public:
   explicit NitscheTerms(const Section &nitsche);
 
   /// All but the bodies' own equations. Collective.
-  SurfaceTerms<dim> build(const Mesh<dim> &mesh, const CutCells<dim> &geometry, unsigned int degree,
+  SurfaceTerms<dim> build(const Mesh<dim> &mesh, const FluidRegion<dim> &region,
+                          const SurfacePieces<dim> &surfaces, unsigned int degree,
                           const Scales &scales) const;
 
 private:

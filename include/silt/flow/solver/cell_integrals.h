@@ -1,6 +1,7 @@
 #pragma once
 
-#include <silt/mesh/cell_map.h>
+#include <silt/flow/immersion.h>
+#include <silt/mesh/cell_set.h>
 
 #include <Eigen/Core>
 
@@ -51,5 +52,31 @@ private:
   Eigen::VectorXd mass_bound;
   Eigen::VectorXd laplace_bound;
   std::array<Eigen::VectorXd, dim> stiffness_bounds;
+};
+
+/// Makes the blocks of whole cells. A cell like the one before shares its matrix.
+template <int dim>
+class CellBlocks
+{
+public:
+  CellBlocks(const CellSet<dim> &cells, const unsigned int degree)
+      : cells(cells), integrals(CellIntegrals<dim>::of_degree(degree))
+  {}
+
+  DenseBlock operator()(const unsigned int cell, const ScalarForm<dim> &form)
+  {
+    if (last.matrix && cells[cell].has_shape_of(cells[last.cells[0]]) &&
+        form.reaction == last_form.reaction && form.transport == last_form.transport &&
+        form.diffusion == last_form.diffusion)
+      return {{cell, DenseBlock::none}, last.matrix};
+    last_form = form;
+    return last = DenseBlock::on_cell(cell, integrals.matrix(cells[cell], form));
+  }
+
+private:
+  const CellSet<dim> &cells;
+  const CellIntegrals<dim> &integrals;
+  DenseBlock last{};
+  ScalarForm<dim> last_form;
 };
 } // namespace silt

@@ -15,8 +15,15 @@ public:
 
   double operator()(const FlowVector &residual) const;
 
-  FlowVector weights;
-  FlowVector inverse_weights;
+  /// Multiplies by the weights, or divides by them.
+  void weigh(FlowVector &result, const FlowVector &residual) const;
+  void unweigh(FlowVector &result, const FlowVector &weighted) const;
+
+  FlowVector diagonal() const;
+
+private:
+  /// Zero for a row that is no equation.
+  FlowVector roots;
 };
 
 /// FGMRES for a LinearSystem, with a block triangular preconditioner.

@@ -10,25 +10,25 @@ namespace silt
 struct Convection
 {
   /// The velocity of the history's map, at the quadrature points.
-  const Samples &map_velocity;
-  /// The velocity that convects, if it is known in advance. If it is null, the solution itself
-  /// convects, and Newton's method finds it.
-  const Samples *known_velocity;
+  Samples map_velocity;
+  /// The velocity that convects, if it is known in advance. If not, the solution itself convects,
+  /// and Newton's method finds it.
+  std::optional<Samples> known_velocity;
 };
 
-struct StepSolution
+struct SolveReport
 {
-  FlowVector x;
   /// Without the restriction, so that it holds the forces on whatever is held in place.
   FlowVector residual;
   /// Of FGMRES, over all linear solves.
   unsigned int iterations;
 };
 
-/// Solves the equations of one step, starting from @p guess. Throws RunError if it cannot.
+/// Solves the equations of one step, starting from the guess in @p x. Throws RunError if it cannot.
 template <int dim>
-StepSolution solve_step(const typename LinearSystem<dim>::Step &step, double reaction,
-                        const Convection &convection, FlowVector guess, Stopwatch &stopwatch);
+SolveReport solve_step(const typename LinearSystem<dim>::Step &step,
+                       typename LinearSystem<dim>::Ingredients ingredients, double reaction,
+                       Convection convection, FlowVector &x, Stopwatch &stopwatch);
 
 /// The velocity in @p x as a field.
 template <int dim>
