@@ -26,7 +26,9 @@ void read_into(DeckNode &top, const std::filesystem::path &file,
   for (std::size_t i = 0; i < lines.size(); ++i)
   {
     const std::string place = fmt::format("{}:{}", file.string(), i + 1);
-    const auto error = [&](const std::string &cause) { return InputError(place + ": " + cause); };
+    const auto error = [&](const std::string &cause) {
+      return InputError(fmt::format("{}: {}", place, cause));
+    };
 
     std::string line = without_comment(lines[i]);
     while (!line.empty() && line.back() == '\\' && i + 1 < lines.size())

@@ -14,6 +14,7 @@
 #include <deal.II/matrix_free/matrix_free.templates.h>
 #include <deal.II/matrix_free/shape_info.templates.h>
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a template argument
 #define SILT_INSTANTIATE(dim)                                                                      \
   template class MatrixFree<dim, double, silt::Lanes>;                                             \
   template void MatrixFree<dim, double, silt::Lanes>::internal_reinit<double>(                     \
@@ -24,6 +25,8 @@
   template struct internal::MatrixFreeFunctions::MappingInfo<dim, double, silt::Lanes>;            \
   template struct internal::MatrixFreeFunctions::MappingInfoStorage<dim, dim, silt::Lanes>;        \
   template struct internal::MatrixFreeFunctions::MappingInfoStorage<(dim)-1, dim, silt::Lanes>
+
+// NOLINTEND(bugprone-macro-parentheses)
 
 namespace dealii
 {

@@ -100,6 +100,7 @@ std::vector<unsigned int> ParticleSystem<dim>::place(const std::vector<unsigned 
   constexpr unsigned int nobody = numbers::invalid_unsigned_int;
   typename CellSet<dim>::Finder find(*mesh.cells());
   std::vector<unsigned int> owners;
+  owners.reserve(ids.size());
   for (const unsigned int id : ids)
     owners.push_back(find(copies[id].position) ? rank : nobody);
   Utilities::MPI::min(std::vector(owners), mesh.communicator(), owners);

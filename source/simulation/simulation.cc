@@ -98,8 +98,8 @@ void Simulation<dim>::run()
   output.start(deck.as_text(), state());
   try
   {
-    while (!advance())
-      ;
+    for (bool is_over = false; !is_over;)
+      is_over = advance();
   }
   catch (const RunError &failure)
   {

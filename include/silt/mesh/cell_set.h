@@ -55,7 +55,7 @@ public:
   std::vector<unsigned int> possible_owners(const Point<dim> &point) const;
 
   const Periodicity<dim> periodicity;
-  const MPI_Comm communicator;
+  MPI_Comm communicator;
 
 private:
   std::optional<Location> locate_in(unsigned int cell, const Point<dim> &point) const;

@@ -6,28 +6,48 @@ namespace silt
 {
 namespace
 {
-/// The matrix for two cells, per volume of the first. @p shift takes the second to its periodic
-/// image beside the first. A coarser second cell is left out of the integral, because the first's
-/// polynomial would grow too much over it.
+/// The points of @p gauss, squeezed into the layer at a face of the unit cell.
+///
+/// Up to degree two the layer is the whole cell. A polynomial of higher degree grows so fast
+/// outside its cell that the penalty would swamp the equations, so its layer is only as deep as
+/// allows Chebyshev's polynomial the growth that the quadratic one has over a whole cell.
 template <int dim>
-Eigen::MatrixXd penalty_matrix(const CellMap<dim> &first, const CellMap<dim> &second,
-                               const Tensor<1, dim> &shift, const bool second_is_coarser,
-                               const TensorBasis<dim> &basis)
+std::vector<Point<dim>> layer_at(const unsigned int face, const Quadrature<dim> &gauss,
+                                 const unsigned int degree)
+{
+  const double depth = degree <= 2 ? 1 : (std::cosh(2 * std::acosh(3.) / degree) - 1) / 2;
+  std::vector<Point<dim>> points = gauss.get_points();
+  for (Point<dim> &point : points)
+    point[face / 2] = face % 2 == 0 ? depth * point[face / 2] : 1 - depth * (1 - point[face / 2]);
+  return points;
+}
+
+/// The matrix for two cells, per volume of the first. @p shift takes the second to its periodic
+/// image beside the first. A coarser second cell has no @p second_face and is left out of the
+/// integral, because the first's polynomial would grow too much over it.
+template <int dim>
+Eigen::MatrixXd penalty_matrix(const CellMap<dim> &first, const unsigned int first_face,
+                               const CellMap<dim> &second,
+                               const std::optional<unsigned int> second_face,
+                               const Tensor<1, dim> &shift, const TensorBasis<dim> &basis)
 {
   const QGauss<dim> gauss(basis.degree() + 1);
-  std::vector<Point<dim>> in_first;
+  std::vector<Point<dim>> in_first = layer_at(first_face, gauss, basis.degree());
   std::vector<Point<dim>> in_second;
   std::vector<double> weights;
   for (unsigned int q = 0; q < gauss.size(); ++q)
   {
-    in_first.push_back(gauss.point(q));
-    in_second.push_back(second.invert(first(gauss.point(q)) - shift));
-    weights.push_back((second_is_coarser ? 2 : 1) * gauss.weight(q));
-    if (second_is_coarser)
-      continue;
-    in_first.push_back(first.invert(second(gauss.point(q)) + shift));
-    in_second.push_back(gauss.point(q));
-    weights.push_back(gauss.weight(q));
+    in_second.push_back(second.invert(first(in_first[q]) - shift));
+    weights.push_back((second_face ? 1 : 2) * gauss.weight(q));
+  }
+  if (second_face)
+  {
+    for (const Point<dim> &point : layer_at(*second_face, gauss, basis.degree()))
+    {
+      in_first.push_back(first.invert(second(point) + shift));
+      in_second.push_back(point);
+    }
+    weights.insert(weights.end(), gauss.get_weights().begin(), gauss.get_weights().end());
   }
 
   Eigen::MatrixXd difference(weights.size(), 2 * basis.size());
@@ -60,13 +80,14 @@ std::vector<DenseBlock> ghost_penalty(const Mesh<dim> &mesh, const FluidRegion<d
         continue;
 
       // A face goes with the finer cell, else with the one that has it on an upper side.
-      const bool is_coarser = neighbour->level() < cell->level();
+
       const bool is_periodic = cell->at_boundary(face);
-      if (!is_coarser)
+      std::optional<unsigned int> other_face;
+      if (neighbour->level() == cell->level())
       {
-        const unsigned int other_face =
+        other_face =
             is_periodic ? cell->periodic_neighbor_face_no(face) : cell->neighbor_face_no(face);
-        if (face % 2 != other_face % 2 ? face % 2 == 0 : neighbour->id() < cell->id())
+        if (face % 2 != *other_face % 2 ? face % 2 == 0 : neighbour->id() < cell->id())
           continue;
       }
 
@@ -79,7 +100,7 @@ std::vector<DenseBlock> ghost_penalty(const Mesh<dim> &mesh, const FluidRegion<d
       }
       const auto compute = [&] {
         return std::make_shared<const Eigen::MatrixXd>(
-            penalty_matrix(cells[c], cells[other], shift, is_coarser, basis));
+            penalty_matrix(cells[c], face, cells[other], other_face, shift, basis));
       };
       const bool is_regular = cells[c].has_shape_of(cells[other]);
       if (is_regular && !shared[face])

@@ -130,8 +130,8 @@ SurfaceTerms<dim> NitscheTerms<dim>::build(const Mesh<dim> &mesh, const FluidReg
     double area = 0;
     for (const SurfacePiece<dim> &piece : surfaces[i])
       area = std::accumulate(piece.areas.begin(), piece.areas.end(), area);
-    const double thickness =
-        std::max(region.cut[i].weights.sum() / area, 10 * velocity_ghost_penalty * h);
+    const double thickness = std::max(region.cut[i].weights.sum() / area,
+                                      40 * velocity_ghost_penalty * h / (degree * degree));
 
     for (const SurfacePiece<dim> &piece : surfaces[i])
     {

@@ -26,7 +26,9 @@ BandSmoother<dim>::BandSmoother(const LinearSystem<dim> &system)
   SparseRows matrix = assemble_band(system);
   if (Utilities::MPI::n_mpi_processes(space.mesh.communicator()) > 1)
     matrix = with_neighbours_terms(matrix, region);
-  solver.emplace(matrix, patches(region));
+  // At degree two, many entries come from ghost penalties alone and couple patches too weakly to be
+  // worth their memory. Higher degrees have softer modes, which feel them.
+  solver.emplace(matrix, patches(region), space.basis.degree() == 2 ? 1e-3F : 0);
 }
 
 template <int dim>
@@ -124,7 +126,7 @@ std::vector<std::vector<unsigned int>>
 BandSmoother<dim>::patches(const FluidRegion<dim> &region) const
 {
   // Cut cells come along a space-filling curve, so that a run of them is compact.
-  constexpr unsigned int largest = 100;
+  const unsigned int largest = space.basis.size() * 100 / (dim == 2 ? 9 : 27);
   std::vector<std::vector<unsigned int>> result;
   std::vector<unsigned int> rows;
   for (const auto &cut : region.cut)

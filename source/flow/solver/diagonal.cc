@@ -24,10 +24,12 @@ FlowVector approximate_diagonal(const LinearSystem<dim> &system)
   for (unsigned int c = 0; c < spaces.cells->n_owned(); ++c)
   {
     const CellMap<dim> &map = (*spaces.cells)[c];
-    if (region.is(c, State::uncut))
-      add(0, c, integrals.bounding_diagonal(map, symmetric_form(coefficients, c)));
     if (!region.is(c, State::covered))
     {
+      // A trace of the whole cell keeps a node that barely touches the fluid from dominating norms.
+      const double share = region.is(c, State::uncut) ? 1 : 0.01;
+      add(0, c, (share * integrals.bounding_diagonal(map, symmetric_form(coefficients, c))).eval());
+
       // Cahouet and Chabard's formula, for the mass and stiffness of one function.
       const unsigned int n = spaces.pressure.basis.size();
       const double spacing = map.shortest_edge() / spaces.pressure.basis.degree();

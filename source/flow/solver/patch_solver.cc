@@ -26,7 +26,8 @@ Eigen::MatrixXf invert_symmetric_part(const Eigen::MatrixXf &matrix)
 
 template <int n_vectors>
 PatchSolver<n_vectors>::PatchSolver(const SparseRows &matrix,
-                                    const std::vector<std::vector<unsigned int>> &patch_rows)
+                                    const std::vector<std::vector<unsigned int>> &patch_rows,
+                                    const float negligible)
     : scaling(Eigen::VectorXd::Zero(matrix.n_rows())),
       right_hand_side(matrix.n_rows(), Values::Zero())
 {
@@ -35,9 +36,6 @@ PatchSolver<n_vectors>::PatchSolver(const SparseRows &matrix,
       if (column == i && value != 0)
         scaling[i] = 1 / std::sqrt(std::abs(value));
 
-  // Many entries come from ghost penalties alone, and couple patches too weakly to be worth
-  // keeping.
-  constexpr float negligible = 1e-3F;
   constexpr int earlier = -1;
   constexpr int later = -2;
   std::vector<int> position(matrix.n_rows(), later);

@@ -19,8 +19,9 @@ public:
   /// One row for each row of the matrix.
   using Vectors = Eigen::Matrix<double, Eigen::Dynamic, n_vectors, Eigen::RowMajor>;
 
-  /// Each patch is a list of rows.
-  PatchSolver(const SparseRows &matrix, const std::vector<std::vector<unsigned int>> &patch_rows);
+  /// Each patch is a list of rows. Scaled entries between patches are dropped up to @p negligible.
+  PatchSolver(const SparseRows &matrix, const std::vector<std::vector<unsigned int>> &patch_rows,
+              float negligible);
 
   /// Replaces right-hand sides by the result of a sweep forth and back, from zero.
   void solve(Vectors &vectors) const;
