@@ -1,0 +1,56 @@
+find_package(GTest REQUIRED)
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+
+# One program for all tests of the library, because each costs a link against deal.II.
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cc)
+add_executable(silt_tests ${test_sources})
+target_include_directories(silt_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(silt_tests PRIVATE silt_library GTest::gtest)
+target_precompile_headers(silt_tests PRIVATE
+  ${PROJECT_SOURCE_DIR}/include/silt/base/simd.h <deal.II/distributed/tria.h> <Eigen/Core> <gtest/gtest.h>)
+
+# Open MPI wants to be asked before it runs as root or on more ranks than cores.
+set(environment
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+  OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1
+  SILT=$<TARGET_FILE:silt> SILT_TESTS=$<TARGET_FILE:silt_tests> MPIEXEC=${DEAL_II_MPIEXEC}
+  PYTHONDONTWRITEBYTECODE=1)
+
+function(silt_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 test "" "RANKS" "COMMAND")
+  add_test(NAME ${name} COMMAND ${test_COMMAND} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
+  if(test_RANKS)
+    set_tests_properties(${name} PROPERTIES PROCESSORS ${test_RANKS})
+  endif()
+endfunction()
+
+# Each suite of GoogleTest is one test of CTest. Those whose names begin with Parallel run on three ranks too.
+foreach(source ${test_sources})
+  file(STRINGS ${source} lines REGEX "^TEST\\(")
+  list(TRANSFORM lines REPLACE "^TEST\\(([A-Za-z]+),.*" "\\1")
+  list(REMOVE_DUPLICATES lines)
+  foreach(suite ${lines})
+    silt_test(${suite} COMMAND silt_tests --gtest_filter=${suite}.*)
+    if(suite MATCHES "^Parallel")
+      silt_test(${suite}.3 RANKS 3
+        COMMAND ${DEAL_II_MPIEXEC} -n 3 $<TARGET_FILE:silt_tests> --gtest_filter=${suite}.*)
+    endif()
+  endforeach()
+endforeach()
+
+# So is each class of the Python files, which run the program as a user does. The long validation
+# runs have a label of that name.
+file(GLOB scripts CONFIGURE_DEPENDS simulation/test_*.py)
+foreach(script ${scripts})
+  get_filename_component(module ${script} NAME_WE)
+  file(STRINGS ${script} lines REGEX "^class .*\\(Case\\)")
+  list(TRANSFORM lines REPLACE "^class ([A-Za-z0-9]+).*" "\\1")
+  foreach(class ${lines})
+    silt_test(${class} COMMAND ${Python3_EXECUTABLE} -m unittest -v simulation.${module}.${class})
+    if(module STREQUAL "test_long_validation")
+      set_tests_properties(${class} PROPERTIES LABELS validation TIMEOUT 7200)
+    endif()
+  endforeach()
+endforeach()
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${scripts} ${test_sources})

@@ -1,0 +1,92 @@
+"""Runs the program as a user does, and reads what it wrote."""
+
+import csv
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+DECKS = Path(__file__).resolve().parents[2] / "prm"
+
+
+class Run:
+    def __init__(self, process, directory):
+        self.status = process.returncode
+        self.out = process.stdout
+        self.err = process.stderr
+        self.directory = directory
+
+    def table(self, name):
+        with open(self.directory / name, newline="") as file:
+            return [{key: float(value) for key, value in row.items()}
+                    for row in csv.DictReader(file)]
+
+    @property
+    def particles(self):
+        return self.table("particles.csv")
+
+    @property
+    def flow(self):
+        return self.table("flow.csv")
+
+    @property
+    def last(self):
+        return self.particles[-1]
+
+    def peak(self, column):
+        return max(abs(row[column]) for row in self.particles)
+
+
+def box(cells, lower, upper):
+    """The keys of a box whose faces are numbered 0 and 1 in x, 2 and 3 in y, 4 and 5 in z."""
+    parts = (",".join(map(str, part)) for part in (cells, lower, upper))
+    return {"Dimension": len(cells), "Mesh/Generator": "subdivided_hyper_rectangle",
+            "Mesh/Arguments": " : ".join(parts) + " : true"}
+
+
+def under(prefix, **keys):
+    """Keys of one subsection. An underscore stands for a space."""
+    return {f"{prefix}/{key.replace('_', ' ')}": value for key, value in keys.items()}
+
+
+class Case(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory(prefix="silt-test-")
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+
+    def write(self, name, text):
+        (self.folder / name).write_text(text)
+        return self.folder / name
+
+    def silt(self, deck, *changes, ranks=1, status=0, output=None, options=()):
+        """Runs a deck of prm/ by its name, a file, or with None the changes alone."""
+        if not isinstance(deck, Path):
+            deck = DECKS / f"{deck}.prm" if deck else self.write("empty.prm", "")
+        directory = output or Path(tempfile.mkdtemp(dir=self.folder))
+        command = [os.environ["SILT"], str(deck), "--output", str(directory), *options]
+        for keys in changes:
+            for key, value in keys.items():
+                text = ", ".join(map(str, value)) if isinstance(value, (list, tuple)) else value
+                command += ["--set", f"{key}={text}"]
+        if ranks > 1:
+            command = [os.environ["MPIEXEC"], "-n", str(ranks), *command]
+        run = Run(subprocess.run(command, capture_output=True, text=True, cwd=self.folder),
+                  directory)
+        self.assertEqual(run.status, status, run.out + run.err)
+        return run
+
+    def assert_message(self, run, *parts):
+        """One plain line of error, which holds all the parts."""
+        messages = [line for line in run.err.splitlines() if line.startswith("silt: error: ")]
+        self.assertEqual(len(messages), 1, run.err)
+        self.assertNotRegex(run.err, "(?i)stacktrace|exception|violated condition")
+        for part in parts:
+            self.assertIn(part, messages[0])
+
+    def assert_within(self, label, value, reference, tolerance):
+        """Prints the figure for the manual, and checks its relative error."""
+        error = value / reference - 1
+        print(f"measured: {label}: {value:.7g} against {reference:.7g}, {100 * error:+.3g} %")
+        self.assertLessEqual(abs(error), tolerance, label)
