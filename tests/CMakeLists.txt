@@ -5,6 +5,7 @@ find_package(Python3 REQUIRED COMPONENTS Interpreter)
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cc)
 add_executable(silt_tests ${test_sources})
 target_include_directories(silt_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(silt_tests PRIVATE SILT_DECKS="${PROJECT_SOURCE_DIR}/prm")
 target_link_libraries(silt_tests PRIVATE silt_library GTest::gtest)
 target_precompile_headers(silt_tests PRIVATE
   ${PROJECT_SOURCE_DIR}/include/silt/base/simd.h <deal.II/distributed/tria.h> <Eigen/Core> <gtest/gtest.h>)

@@ -43,7 +43,8 @@ FlowSettings<dim>::FlowSettings(const Section &root)
             {0, 100});
 
   const Section solver = root.subsection("Solver");
-  tolerance = time.is_steady() ? 1e-8 : 3e-4;
+  // From degree four on, convergence on cut cells stalls a little below 1e-7.
+  tolerance = !time.is_steady() ? 3e-4 : degree < 4 ? 1e-8 : 1e-6;
   solver.add("Tolerance", tolerance, "The relative residual at which a solve stops.", {1e-15, 0.1});
   solver.add("Maximum iterations", most_iterations, "A linear solve that needs more fails the run.",
              {2, 1e9});

@@ -39,7 +39,8 @@ class WithoutParticles(Case):
     def test_a_pressure_gradient_or_a_body_force_drives_poiseuille_flow(self):
         for mesh in CHANNELS:
             for drive in ({"Fluid/Mean pressure gradient": vector(mesh, -3)},
-                          {"Fluid/Body force": vector(mesh, 3), "Fluid/Velocity degree": 4}):
+                          {"Fluid/Body force": vector(mesh, 3), "Fluid/Velocity degree": 4,
+                           "Solver/Tolerance": 1e-8}):
                 self.assertAlmostEqual(
                     self.mean_speed(mesh, flat(mesh), drive, {"Mesh/Periodic directions": "x"}),
                     3 / 12 / 0.5, delta=1e-7)

@@ -32,6 +32,21 @@ class Placement(Case):
                          .last["fx"] for shift in (0, 0.75e-6)]
                 self.assert_within(f"{dim}D at {place}", *drags, 0.001)
 
+    def test_thin_films_of_fluid_under_a_sphere(self):
+        # Nitsche's form must stay positive there, or the solver stalls.
+        run = self.silt("spinning_sphere", {"Solver/Maximum iterations": 40})
+        self.assert_within("torque with films", run.last["tz"], -pi, 0.005)
+
+    def test_thin_films_of_fluid_at_every_degree(self):
+        # With its centre on a vertex, the body leaves films in the cells that it is tangent to.
+        plane = box((4, 4), (-8, -8), (8, 8))
+        drags = [self.silt(None, STOKES, plane, towed((0, 0), 1),
+                           {"Fluid/Velocity degree": degree, CELLS: 8,
+                            "Solver/Maximum iterations": 150}).last["fx"]
+                 for degree in (2, 3, 4)]
+        for drag in drags[:2]:
+            self.assert_within("against degree four", drag, drags[2], 0.01)
+
     def test_moving_to_a_place_equals_starting_there(self):
         # With so little inertia, each step is a steady state.
         mesh = box((8, 8), (-2, -2), (2, 2)) | {"Mesh/Global refinements": 2}
@@ -129,7 +144,7 @@ class Densities(Case):
 
     def test_a_pinned_disc_in_shear_spins_at_half_the_rate(self):
         run = self.silt(None, STOKES, box((4, 4), (-4, -4), (4, 4)),
-                        under("Boundaries/all", Ids="0,1,2,3", Type="velocity", Velocity="1 + y, 0"),
+                        under("Boundaries/all", Ids="0,1,2,3", Type="velocity", Velocity="1+y, 0"),
                         under("Particles/disc", Diameter=0.3, Density=1, Motion="pinned",
                               Positions="0, 0"))
         self.assert_within("spin in shear", run.last["wz"], -0.5, 0.005)
