@@ -5,6 +5,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cctype>
+#include <utility>
 
 namespace silt
 {
@@ -27,6 +29,17 @@ std::vector<std::string> cells_of(const std::string &line, const char separator)
   while (!cells.empty() && cells.back().empty())
     cells.pop_back();
   return cells;
+}
+
+/// A spreadsheet's error, such as #DIV/0!, begins like a comment, but has numbers beside it.
+bool is_comment(const std::vector<std::string> &cells)
+{
+  const std::string &first = cells.front();
+  if (first.rfind('#', 0) != 0)
+    return false;
+  const bool is_word = first.size() > 1 &&
+                       (std::isalpha(static_cast<unsigned char>(first[1])) != 0 || first[1] == '#');
+  return !(is_word && cells.size() > 1 && cells[1].find_first_of("-+.#0123456789") == 0);
 }
 
 bool contains(const std::vector<std::string> &names, const std::string &name)
@@ -57,12 +70,9 @@ CsvTable::CsvTable(const std::filesystem::path &file, const std::vector<std::str
     throw InputError(fmt::format("{}: no header row names the columns {}", file_name,
                                  fmt::join(required, ", ")));
 
-  std::vector<std::string> valid = required;
-  valid.insert(valid.end(), optional.begin(), optional.end());
-  for (const std::string &name : columns)
-    if (!name.empty() && !contains(valid, name))
-      throw InputError(fmt::format("{}:{}: unknown column \"{}\". The valid ones are: {}",
-                                   file_name, line, name, fmt::join(valid, ", ")));
+  for (std::string &name : columns)
+    if (!name.empty() && !contains(required, name) && !contains(optional, name))
+      others.push_back(std::exchange(name, ""));
     else if (!name.empty() && std::count(columns.begin(), columns.end(), name) > 1)
       throw InputError(fmt::format("{}:{}: column \"{}\" stands twice", file_name, line, name));
 
@@ -73,7 +83,7 @@ CsvTable::CsvTable(const std::filesystem::path &file, const std::vector<std::str
 void CsvTable::read_row(const std::string &text, const std::size_t line)
 {
   std::vector<std::string> cells = cells_of(text, separator);
-  if (cells.empty() || cells.front().rfind('#', 0) == 0)
+  if (cells.empty() || is_comment(cells))
     return;
   if (cells.size() > columns.size())
     throw InputError(fmt::format("{}:{}: this row has {} cells, and the header has {}", file_name,
@@ -86,7 +96,7 @@ void CsvTable::read_row(const std::string &text, const std::size_t line)
     std::string digits = cells[c];
     std::replace(digits.begin(), digits.end(), ',', '.');
     const std::optional<double> number = to_number(digits);
-    // A column without a name holds the row labels of a data frame, or nothing.
+    // A column without a name is not read.
     if (!number && !columns[c].empty())
       throw InputError(fmt::format("{}:{}: column {} ({}): \"{}\" is not a finite number",
                                    file_name, line, c + 1, columns[c], cells[c]));

@@ -258,11 +258,16 @@ void Section::require(const std::string &key) const
     refuse(key, "this key is needed and has no default");
 }
 
+void Section::warn(const std::string &key, const std::string &cause) const
+{
+  if (const std::string warning = place(key) + ": " + cause; !is_among(warning, state->warnings))
+    state->warnings.push_back(warning);
+}
+
 void Section::warn_if_given(const std::string &key, const std::string &reason) const
 {
-  const std::string warning = place(key) + ": has no effect " + reason;
-  if (is_given(key) && !is_among(warning, state->warnings))
-    state->warnings.push_back(warning);
+  if (is_given(key))
+    warn(key, "has no effect " + reason);
 }
 
 Deck::Deck(const std::filesystem::path &file, const std::vector<std::string> &overrides)

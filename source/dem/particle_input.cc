@@ -94,11 +94,12 @@ void ParticleInput<dim>::read_group(const Section &group)
     add(pattern, group.place("Positions"));
   }
   if (!file.empty())
-    read_file(file, pattern);
+    read_file(group, file, pattern);
 }
 
 template <int dim>
-void ParticleInput<dim>::read_file(const std::filesystem::path &file, const Particle<dim> &pattern)
+void ParticleInput<dim>::read_file(const Section &group, const std::filesystem::path &file,
+                                   const Particle<dim> &pattern)
 {
   std::vector<std::string> required{"x", "y", "z"};
   std::vector<std::string> optional =
@@ -109,6 +110,10 @@ void ParticleInput<dim>::read_file(const std::filesystem::path &file, const Part
   const CsvTable table(file, required, optional);
   if (table.n_rows() == 0)
     throw InputError(file.string() + ": the table has no rows");
+
+  for (const std::string &column : table.unknown_columns())
+    group.warn("File",
+               fmt::format("column \"{}\" is not one of particles.csv, and is not read", column));
 
   // The output of an earlier run gives its last state.
   double last_time = table.value(0, "time");

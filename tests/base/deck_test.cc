@@ -165,7 +165,7 @@ TEST(Tables, MistakesNameTheLineAndTheColumn)
   EXPECT_MENTIONS(complaint_about("x,y\n1,2\n3,nan"), ":3: column 2 (y)");
   EXPECT_MENTIONS(complaint_about("x,y\n1"), ":2: column 2 (y)");
   EXPECT_MENTIONS(complaint_about("x,y\n1,5,2,5"), ":2: this row has 4 cells");
-  EXPECT_MENTIONS(complaint_about("x,y,u\n1,2,3"), ":1: unknown column \"u\"");
+  EXPECT_MENTIONS(complaint_about("x,y\n# a note\n#1,2\n#DIV/0!,2"), ":4: column 1 (x)");
   EXPECT_MENTIONS(complaint_about("x,y,x\n1,2,3"), "stands twice");
   EXPECT_MENTIONS(complaint_about("1,2"), "no header row");
 }

@@ -107,9 +107,10 @@ class Failures(Case):
 
 class Files(Case):
     def test_the_written_deck_repeats_the_run_and_destroys_nothing(self):
-        self.write("discs.csv", "vy,y,x\n-1,4,1\n0,2,1.2\n")
+        self.write("discs.csv", "vy,y,x,remark\n-1,4,1,top\n0,2,1.2\n")
         deck = self.write("deck.prm", f"include {DECKS / 'settling_disc.prm'}")
         first = self.silt(deck, BRIEF, under("Particles/disc", Positions="", File="discs.csv"))
+        self.assertIn('column "remark" is not one of', first.out)
         table = first.particles
         self.assertEqual([row["vy"] for row in table[:2]], [-1, 0])
 

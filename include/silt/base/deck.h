@@ -82,6 +82,8 @@ public:
   void refuse(const std::string &key, const std::string &cause) const;
   void require(const std::string &key) const;
 
+  void warn(const std::string &key, const std::string &cause) const;
+
   /// Warns that @p key has no effect in this run, if it is given.
   void warn_if_given(const std::string &key, const std::string &reason) const;
 

@@ -25,7 +25,8 @@ public:
 
 private:
   void read_group(const Section &group);
-  void read_file(const std::filesystem::path &file, const Particle<dim> &pattern);
+  void read_file(const Section &group, const std::filesystem::path &file,
+                 const Particle<dim> &pattern);
   void add(Particle<dim> particle, const std::string &place);
 
   /// A deque, because particles point into it.
