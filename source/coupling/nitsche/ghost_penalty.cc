@@ -8,14 +8,14 @@ namespace
 {
 /// The points of @p gauss, squeezed into the layer at a face of the unit cell.
 ///
-/// Up to degree two the layer is the whole cell. A polynomial of higher degree grows so fast
+/// Up to degree three the layer is the whole cell. A polynomial of higher degree grows so fast
 /// outside its cell that the penalty would swamp the equations, so its layer is only as deep as
 /// allows Chebyshev's polynomial the growth that the quadratic one has over a whole cell.
 template <int dim>
 std::vector<Point<dim>> layer_at(const unsigned int face, const Quadrature<dim> &gauss,
                                  const unsigned int degree)
 {
-  const double depth = degree <= 2 ? 1 : (std::cosh(2 * std::acosh(3.) / degree) - 1) / 2;
+  const double depth = degree <= 3 ? 1 : (std::cosh(2 * std::acosh(3.) / degree) - 1) / 2;
   std::vector<Point<dim>> points = gauss.get_points();
   for (Point<dim> &point : points)
     point[face / 2] = face % 2 == 0 ? depth * point[face / 2] : 1 - depth * (1 - point[face / 2]);
