@@ -60,30 +60,18 @@ ScalarSpace<dim>::ScalarSpace(const Mesh<dim> &mesh, const unsigned int degree)
   number_along_cells(mesh, dof_handler);
   IndexSet relevant;
   DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
-  const AffineConstraints<double> constraints = make_constraints(relevant);
+  const AffineConstraints<double> constraints =
+      share_constraints(find_constraints(relevant), relevant);
 
-  // There may be more, which served only to resolve chains of constraints.
-  std::vector<const AffineConstraints<double>::ConstraintLine *> lines;
-  for (const auto &line : constraints.get_lines())
-    if (relevant.is_element(line.index))
-      lines.push_back(&line);
-
-  std::vector<types::global_dof_index> distant;
-  for (const auto *line : lines)
-    for (const auto &[master, weight] : line->entries)
-      if (!relevant.is_element(master))
-        distant.push_back(master);
-  std::sort(distant.begin(), distant.end());
-  relevant.add_indices(distant.begin(), std::unique(distant.begin(), distant.end()));
   partitioner = std::make_shared<Utilities::MPI::Partitioner>(dof_handler.locally_owned_dofs(),
                                                               relevant, mesh.communicator());
 
   line_of_entry.assign(relevant.n_elements(), none);
-  for (const auto *line : lines)
+  for (const auto &line : constraints.get_lines())
   {
-    line_of_entry[partitioner->global_to_local(line->index)] = entry_of_line.size();
-    entry_of_line.push_back(partitioner->global_to_local(line->index));
-    for (const auto &[master, weight] : line->entries)
+    line_of_entry[partitioner->global_to_local(line.index)] = entry_of_line.size();
+    entry_of_line.push_back(partitioner->global_to_local(line.index));
+    for (const auto &[master, weight] : line.entries)
     {
       masters.push_back(partitioner->global_to_local(master));
       weights.push_back(weight);
@@ -104,7 +92,7 @@ ScalarSpace<dim>::ScalarSpace(const Mesh<dim> &mesh, const unsigned int degree)
 }
 
 template <int dim>
-AffineConstraints<double> ScalarSpace<dim>::make_constraints(const IndexSet &relevant) const
+AffineConstraints<double> ScalarSpace<dim>::find_constraints(const IndexSet &relevant) const
 {
   AffineConstraints<double> constraints =
       empty_constraints(dof_handler.locally_owned_dofs(), relevant);
@@ -119,11 +107,43 @@ AffineConstraints<double> ScalarSpace<dim>::make_constraints(const IndexSet &rel
     if (const auto &[other, orientation] = partner; face.first->level() == 0 && face < other)
       constrain_periodic_faces(coarse_face(face), coarse_face(other), orientation, constraints);
 
-  // Ghost penalties read ghost cells, whose constraints may come from cells that this rank lacks.
-  constraints.make_consistent_in_parallel(dof_handler.locally_owned_dofs(), relevant,
-                                          mesh.communicator());
-  constraints.close();
   return constraints;
+}
+
+/// Only the owner of a node sees all the cells about it. Another rank may tie the node to a
+/// different periodic image, so the owner's line alone counts.
+template <int dim>
+AffineConstraints<double>
+ScalarSpace<dim>::share_constraints(const AffineConstraints<double> &found, IndexSet &held) const
+{
+  const IndexSet &owned = dof_handler.locally_owned_dofs();
+  while (true)
+  {
+    AffineConstraints<double> constraints = empty_constraints(owned, held);
+    for (const auto &line : found.get_lines())
+      if (owned.is_element(line.index))
+      {
+        constraints.add_line(line.index);
+        constraints.add_entries(line.index, line.entries);
+      }
+    constraints.make_consistent_in_parallel(owned, held, mesh.communicator());
+
+    std::vector<types::global_dof_index> distant;
+    for (const auto &line : constraints.get_lines())
+      for (const auto &[master, weight] : line.entries)
+        if (!held.is_element(master))
+          distant.push_back(master);
+    std::sort(distant.begin(), distant.end());
+    held.add_indices(distant.begin(), std::unique(distant.begin(), distant.end()));
+
+    // Only a periodic face can constrain a master in its turn.
+    if (!mesh.periodicity().any() ||
+        !Utilities::MPI::logical_or(!distant.empty(), mesh.communicator()))
+    {
+      constraints.close();
+      return constraints;
+    }
+  }
 }
 
 template <int dim>

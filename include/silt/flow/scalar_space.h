@@ -127,7 +127,11 @@ public:
   std::shared_ptr<const Utilities::MPI::Partitioner> partitioner;
 
 private:
-  AffineConstraints<double> make_constraints(const IndexSet &relevant) const;
+  /// As far as this rank's cells show them.
+  AffineConstraints<double> find_constraints(const IndexSet &relevant) const;
+  /// The true constraints of the @p held indices, to which it adds their masters. Collective.
+  AffineConstraints<double> share_constraints(const AffineConstraints<double> &found,
+                                              IndexSet &held) const;
 
   std::vector<unsigned int> indices;
   /// The constraints, one line for each constrained entry.
