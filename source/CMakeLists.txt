@@ -27,7 +27,7 @@ endforeach()
 
 if(SILT_SANITIZERS)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize=vptr -fno-sanitize-recover=all)
-  target_compile_options(silt_settings INTERFACE ${sanitizers})
+  target_compile_options(silt_settings INTERFACE ${sanitizers} -D_GLIBCXX_ASSERTIONS)
   target_link_options(silt_settings INTERFACE ${sanitizers})
 endif()
 

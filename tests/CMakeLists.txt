@@ -21,11 +21,20 @@ set(environment
   PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
   SILT=$<TARGET_FILE:silt> SILT_TESTS=$<TARGET_FILE:silt_tests> MPIEXEC=${DEAL_II_MPIEXEC}
   CMAKE=${CMAKE_COMMAND} PYTHONDONTWRITEBYTECODE=1)
+set(timeout 900)
+if(SILT_SANITIZERS OR CMAKE_BUILD_TYPE STREQUAL "Debug")
+  set(timeout 3600)
+endif()
+if(SILT_SANITIZERS)
+  # MPI and Trilinos keep memory until the process ends.
+  list(APPEND environment ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1
+    UBSAN_OPTIONS=print_stacktrace=1)
+endif()
 
 function(silt_test name)
   cmake_parse_arguments(PARSE_ARGV 1 test "" "RANKS" "COMMAND")
   add_test(NAME ${name} COMMAND ${test_COMMAND} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT ${timeout})
   if(test_RANKS)
     set_tests_properties(${name} PROPERTIES PROCESSORS ${test_RANKS})
   endif()
@@ -63,4 +72,12 @@ foreach(script ${scripts})
     endif()
   endforeach()
 endforeach()
+
+# The emulated processor lacks AVX, and has no room for the sanitizers' shadow memory.
+execute_process(COMMAND ${CMAKE_CXX_COMPILER} -march=${SILT_ARCHITECTURE} -dM -E -x c++ /dev/null
+  OUTPUT_VARIABLE macros ERROR_QUIET)
+if(SILT_SANITIZERS OR NOT macros MATCHES "__AVX__")
+  set_tests_properties(OldProcessor PROPERTIES DISABLED ON)
+endif()
+
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${scripts} ${test_sources})

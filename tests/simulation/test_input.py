@@ -1,5 +1,6 @@
 """Files as people save them, the limits on their size, --check and --parameters."""
 
+import os
 import re
 import resource
 import subprocess
@@ -49,10 +50,12 @@ class SavedFiles(Case):
 
 class Limits(Case):
     def refused(self, deck, keys, *parts):
-        """With too little memory to try."""
+        """With too little memory to try, unless the address sanitizer needs its shadow."""
+        cap = (resource.getrlimit(resource.RLIMIT_DATA) if "ASAN_OPTIONS" in os.environ
+               else (1 << 30, 1 << 30))
         process = subprocess.run(
             self.command(deck, self.folder / "output", [keys]), capture_output=True, text=True,
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30)))
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, cap))
         self.assertEqual(process.returncode, 2, process.stderr)
         self.assert_message(Run(process, None), *parts)
         self.assertLess(len(process.stderr), 1000)

@@ -14,8 +14,8 @@ ROOT = DECKS.parent
 
 class OldProcessor(Case):
     def test_the_program_says_what_is_missing(self):
-        if not shutil.which("qemu-x86_64") or "avx2" not in Path("/proc/cpuinfo").read_text():
-            self.skipTest("needs qemu-user, and a build with AVX2")
+        if not shutil.which("qemu-x86_64"):
+            self.skipTest("needs qemu-user")
         process = subprocess.run(["qemu-x86_64", "-cpu", "Nehalem", os.environ["SILT"],
                                   "--version"],
                                  capture_output=True, text=True, cwd=self.folder)
