@@ -3,6 +3,7 @@
 #include <silt/base/files.h>
 #include <silt/base/limits.h>
 #include <silt/base/text.h>
+#include <silt/base/text_file.h>
 
 #include <deal.II/base/parameter_handler.h>
 

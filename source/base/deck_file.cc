@@ -2,6 +2,7 @@
 #include <silt/base/error.h>
 #include <silt/base/limits.h>
 #include <silt/base/text.h>
+#include <silt/base/text_file.h>
 
 #include <fmt/format.h>
 

@@ -100,11 +100,7 @@ template <int dim>
 std::vector<RigidVector<dim>> ContactIteration<dim>::matching_loads(const Particles &moved) const
 {
   const Particles &before = system->owned();
-  Vectors velocities;
-  for (unsigned int i = 0; i < before.size(); ++i)
-    velocities.push_back(moved[i].velocity);
-
-  Vectors result = films->loads(velocities);
+  Vectors result = films->loads(velocities_of(moved));
   for (unsigned int i = 0; i < before.size(); ++i)
     if (moved[i].has_interacted())
     {

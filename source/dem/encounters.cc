@@ -1,11 +1,10 @@
 #include <silt/dem/encounters.h>
+#include <silt/dem/standard_drag.h>
 
 namespace silt
 {
 namespace
 {
-/// Uneven, so that no simple period hides between them.
-constexpr std::array time_shares{0., 0.013, 0.071, 0.173, 0.317, 0.499, 0.709, 0.887, 1.};
 
 /// How far a particle can fall.
 template <int dim>
@@ -61,6 +60,33 @@ double wall_speed(const Container<dim> &container, const double duration)
             std::max(speed, velocity(container.periodicity.wrap(middle), share * duration).norm());
       }
   return speed;
+}
+
+template <int dim>
+double expected_speed(const Census<dim> &group, const Container<dim> &container,
+                      const double gravity, const TimeSettings &time)
+{
+  const Particle<dim> &particle = group.largest;
+  const ParticleKind<dim> &kind = *particle.kind;
+  const Surroundings<dim> &fluid = container.surroundings;
+  double speed = linear_part<dim>(particle.velocity).norm();
+  if (kind.motion == Motion::free)
+  {
+    // A short run, or a short way, ends before the terminal speed.
+    const auto &[lower, upper] = container.box.get_boundary_points();
+    const double acceleration = gravity * std::abs(kind.density - fluid.density) /
+                                (kind.density + fluid.added_mass * fluid.density);
+    double falling =
+        standard_terminal_speed(equivalent_diameter(particle), kind.density, fluid, gravity);
+    if (!time.is_steady())
+      falling = std::min(falling, acceleration * time.end);
+    if (!time.is_steady() && !container.periodicity.any())
+      falling = std::min(falling, std::sqrt(2 * acceleration * upper.distance(lower)));
+    return std::max(speed, falling);
+  }
+  for (const double share : time_shares)
+    speed = std::max(speed, linear_part<dim>(kind.given_velocity(share * time.end)).norm());
+  return std::max(speed, wall_speed(container, time.end));
 }
 
 template <int dim>
@@ -139,6 +165,10 @@ Forecast forecast(const std::vector<Census<dim>> &groups, const Container<dim> &
   return result;
 }
 
+template double expected_speed(const Census<2> &, const Container<2> &, double,
+                               const TimeSettings &);
+template double expected_speed(const Census<3> &, const Container<3> &, double,
+                               const TimeSettings &);
 template double wall_speed(const Container<2> &, double);
 template double wall_speed(const Container<3> &, double);
 template Forecast forecast(const std::vector<Census<2>> &, const Container<2> &,

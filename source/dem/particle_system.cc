@@ -114,8 +114,7 @@ template <int dim>
 void ParticleSystem<dim>::note_peaks(const double time)
 {
   for (Particle<dim> &particle : now.particles)
-    if (const double own = rigid_velocity<dim>(particle.velocity, particle.arm()).norm();
-        own > particle.peak_speed)
+    if (const double own = particle.centre_velocity().norm(); own > particle.peak_speed)
       std::tie(particle.peak_speed, particle.peak_time) = std::pair(own, time);
 }
 

@@ -352,8 +352,7 @@ void ShapeContacts<dim>::press(const std::array<Side, 2> &sides, const Separatio
     const Tensor<1, dim> relative =
         rigid_velocity<dim>(first.velocity, middle + aside - first.anchor) -
         rigid_velocity<dim>(second.velocity, middle + aside - second.anchor);
-    contact.closing_speed = relative * contact.normal;
-    contact.slip = relative - contact.closing_speed * contact.normal;
+    contact.set_velocity(relative);
     const auto [force, torque] = law.model().load(contact, link.memories[corner]);
     load += load_from<dim>(rigid_vector(force, torque), aside) / n_points;
   }

@@ -58,12 +58,19 @@ bool Boundaries<dim>::is_closed() const
 }
 
 template <int dim>
-InputError Boundaries<dim>::flux_error(const std::string &cause) const
+void Boundaries<dim>::check_flux(const double time, const double net_outflow, const double crossing,
+                                 const double moving) const
 {
+  const bool enters = net_outflow < 0;
   for (const Named &boundary : named)
-    if (boundary.condition->kind() == BoundaryCondition<dim>::Kind::velocity)
-      return boundary.section.error("Velocity", cause);
-  return InputError{cause};
+    if (boundary.condition->kind() == BoundaryCondition<dim>::Kind::velocity &&
+        std::abs(net_outflow) > 1e-3 * crossing + 1e-6 * moving)
+      throw boundary.section.error("Velocity",
+                                   fmt::format("at t = {:.6g} the net flux {} the domain is "
+                                               "{:.6g}, and the fluid has no way {}. Balance "
+                                               "the velocities, or give a boundary Type = outflow",
+                                               time, enters ? "into" : "out of",
+                                               std::abs(net_outflow), enters ? "out" : "in"));
 }
 
 template class Boundaries<2>;

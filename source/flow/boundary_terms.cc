@@ -160,12 +160,8 @@ void check_net_flux(const TaylorHood<dim> &spaces, const Boundaries<dim> &bounda
   });
   sum_over_ranks(spaces.mesh.communicator(), sums.data(), sums.size());
 
-  // What passes is taken for an error of quadrature, and the solver spreads it over the domain.
-  if (std::abs(sums[0]) > 1e-3 * sums[1] + 1e-6 * sums[2])
-    throw boundaries.flux_error(fmt::format(
-        "at t = {:.6g} the net flux {} the domain is {:.6g}, and the fluid has no way {}. Balance "
-        "the velocities, or give a boundary Type = outflow",
-        time, sums[0] < 0 ? "into" : "out of", std::abs(sums[0]), sums[0] < 0 ? "out" : "in"));
+  // The solver spreads what passes over the domain.
+  boundaries.check_flux(time, sums[0], sums[1], sums[2]);
 }
 
 #define SILT_INSTANTIATE_BOUNDARY_TERMS(dim)                                                       \

@@ -1,5 +1,6 @@
 #include <silt/base/limits.h>
 #include <silt/base/text.h>
+#include <silt/base/text_file.h>
 #include <silt/geometry/stl.h>
 
 #include <fmt/format.h>

@@ -1,6 +1,7 @@
 #include <silt/base/expression.h>
 #include <silt/base/limits.h>
 #include <silt/base/text.h>
+#include <silt/base/text_file.h>
 #include <silt/mesh/coarse_mesh.h>
 
 #include <deal.II/grid/grid_generator.h>

@@ -20,11 +20,6 @@ std::string duration(const double seconds)
                         : fmt::format("{:.1f} h", seconds / 3600);
 }
 
-template <int dim>
-double speed_of(const Particle<dim> &particle)
-{
-  return rigid_velocity<dim>(particle.velocity, particle.arm()).norm();
-}
 } // namespace
 
 template <int dim>
@@ -39,7 +34,7 @@ void Console<dim>::show_progress(const TimeStep &step, const FluidStep<dim> &flu
 {
   double fastest = 0;
   for (const Particle<dim> &particle : system.owned())
-    fastest = std::max(fastest, speed_of(particle));
+    fastest = std::max(fastest, particle.centre_velocity().norm());
   fastest = Utilities::MPI::max(fastest, system.container().communicator);
 
   last_step = step;
@@ -70,10 +65,10 @@ std::string Console<dim>::line_of(const Particle<dim> &particle) const
 {
   std::string line = fmt::format("Particle {} ({}): ", particle.id, particle.kind->name);
   if (settings.is_steady())
-    line += fmt::format("speed {:.6g}", speed_of(particle));
+    line += fmt::format("speed {:.6g}", particle.centre_velocity().norm());
   else
     line += fmt::format("peak speed {:.6g} at t = {:.6g}, final speed {:.6g}", particle.peak_speed,
-                        particle.peak_time, speed_of(particle));
+                        particle.peak_time, particle.centre_velocity().norm());
   if (particle.kind->motion != Motion::free && last_fluid.unknowns > 0)
   {
     const RigidVector<dim> about_centre = particle.seen_from_centre().load;

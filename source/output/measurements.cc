@@ -92,8 +92,8 @@ template <int dim>
 void Measurements<dim>::note_peaks(const RunState<dim> &state)
 {
   for (const Particle<dim> &particle : state.particles.owned())
-    peak_speeds[particle.group] = std::max(
-        peak_speeds[particle.group], rigid_velocity<dim>(particle.velocity, particle.arm()).norm());
+    peak_speeds[particle.group] =
+        std::max(peak_speeds[particle.group], particle.centre_velocity().norm());
   Utilities::MPI::max(peak_speeds, state.mesh.communicator(), peak_speeds);
 }
 

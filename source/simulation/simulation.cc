@@ -208,7 +208,7 @@ void Simulation<dim>::adapt_mesh(const TimeStep &step, const std::vector<Particl
         system->with_copies(predicted, system->halo(predicted, reaches, territory));
     typename Adaptation<dim>::Traffic result{bodies_of(near), {}};
     for (const Particle<dim> &particle : near)
-      result.travel.push_back(step.size * rigid_velocity<dim>(particle.velocity, particle.arm()));
+      result.travel.push_back(step.size * particle.centre_velocity());
     return result;
   };
   if (deformation)

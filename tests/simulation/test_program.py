@@ -54,6 +54,9 @@ class Refusals(Case):
     def test_inflow_with_no_way_out(self):
         self.refused("schaefer_turek_2d1", {"Boundaries/outlet/Type": "wall"},
                      "Boundaries/inlet/Velocity", "net flux into the domain is 0.082", ranks=2)
+        self.refused("schaefer_turek_2d1",
+                     {"Boundaries/outlet/Type": "wall", "Method": "lattice boltzmann"},
+                     "Boundaries/inlet/Velocity", "net flux into the domain is 0.082", ranks=2)
 
     def test_keys_that_do_not_go_together(self):
         self.refused("ten_cate_e4", {"Fluid/Kinematic viscosity": 1}, "exactly one")

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <filesystem>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -8,10 +7,6 @@
 
 namespace silt
 {
-/// The lines of a text file in UTF-8, whether it was saved as UTF-8, UTF-16 or Latin-1, and with
-/// any line ending. Throws InputError if it cannot be read, or has more than @p most_bytes.
-std::vector<std::string> read_lines(const std::filesystem::path &file, std::size_t most_bytes);
-
 /// The lines of a text, without their line feeds.
 std::vector<std::string> lines_of(const std::string &text);
 

@@ -2,10 +2,15 @@
 
 #include <silt/base/deck.h>
 
+#include <array>
 #include <cmath>
 
 namespace silt
 {
+/// Where in a run to sample what the deck gives by time. They are uneven, so that no simple period
+/// hides between them.
+inline constexpr std::array time_shares{0., 0.013, 0.071, 0.173, 0.317, 0.499, 0.709, 0.887, 1.};
+
 /// The keys of subsection Time.
 struct TimeSettings
 {

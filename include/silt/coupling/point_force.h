@@ -71,7 +71,7 @@ public:
 
   Tensor<1, dim> buoyant_weight(const Particle<dim> &particle) const
   {
-    return (particle.kind->density - density) * particle.volume() * gravity;
+    return linear_part<dim>(particle.buoyant_weight(density, gravity));
   }
 
 private:

@@ -62,6 +62,13 @@ struct Contact
   double sliding_mass;
   bool is_shared;
   double substep;
+
+  /// Splits the first surface's velocity against the second by the normal.
+  void set_velocity(const Tensor<1, dim> &relative)
+  {
+    closing_speed = relative * normal;
+    slip = relative - closing_speed * normal;
+  }
 };
 
 /// What a model may keep for as long as a contact lasts. It starts as zero.

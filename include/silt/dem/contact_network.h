@@ -1,6 +1,8 @@
 #pragma once
 
+#include <silt/dem/ball_contacts.h>
 #include <silt/dem/shape_contacts.h>
+#include <silt/dem/wall_contacts.h>
 
 #include <vector>
 
@@ -30,7 +32,7 @@ public:
   void restore_memories()
   {
     lists.restore_memories();
-    places.clear();
+    balls.forget_close_pairs();
     shapes.restore_memories();
   }
 
@@ -60,38 +62,17 @@ public:
 private:
   using ContactLedger<dim>::n_contacts;
   using ContactLedger<dim>::involved;
-  using Touch = typename NeighbourLists<dim>::Touch;
+
   using Closeness = typename NeighbourLists<dim>::Closeness;
   using Pair = typename NeighbourLists<dim>::Pair;
   using WallNeighbour = typename NeighbourLists<dim>::WallNeighbour;
 
   void count_contacts();
-  void measure_clearance();
-  /// Whether a pair comes within @p margin of acting, or remembers something.
-  bool is_within(const Pair &pair, double margin) const;
-  void update_close_pairs();
-  std::size_t select_pairs(std::size_t begin, std::size_t end, unsigned int *selected) const;
-  /// Whether the contact model acts on a pair.
-  bool measure_gap(unsigned int p, Contact<dim> &contact);
-  void measure_motion(const Pair &pair, Contact<dim> &contact) const;
-  void evaluate_pairs(double substep);
-  void evaluate_walls(WallNeighbour &neighbour, double time, double substep);
-  void list_closest(WallNeighbour &neighbour, double farthest) const;
-  void check_openings(const WallNeighbour &neighbour);
-  void press_on_wall(unsigned int i, const WallPoint<dim> &point,
-                     const Tensor<1, dim> &wall_velocity, double substep, Bond<dim> &bond);
 
   const Container<dim> &container;
   const ContactLaw<dim> &law;
-  const bool is_impulsive;
   const bool has_no_neighbours;
-
-  /// The pairs that can act before a grain has strayed by the `play` from these `places`.
-  std::vector<unsigned int> close_pairs;
-  std::vector<Point<dim>> places;
-  double play;
-
-  std::vector<WallPoint<dim>> wall_points;
-  std::vector<ContactTask<dim>> batch;
+  BallContacts<dim> balls;
+  WallContacts<dim> walls;
 };
 } // namespace silt

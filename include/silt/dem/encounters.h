@@ -1,5 +1,6 @@
 #pragma once
 
+#include <silt/base/time.h>
 #include <silt/dem/contact_law.h>
 #include <silt/dem/walls.h>
 
@@ -30,6 +31,11 @@ struct Forecast
 /// The largest that the boundaries have or give to the fluid.
 template <int dim>
 double wall_speed(const Container<dim> &container, double duration);
+
+/// About the fastest that the fluid will pass the particles of a group.
+template <int dim>
+double expected_speed(const Census<dim> &group, const Container<dim> &container, double gravity,
+                      const TimeSettings &time);
 
 template <int dim>
 Forecast forecast(const std::vector<Census<dim>> &groups, const Container<dim> &container,

@@ -31,6 +31,14 @@ struct alignas(64) Grain
   /// The smallest one.
   double diameter;
   unsigned int id;
+
+  /// How a unit impulse at the end of an @p arm changes the velocity there: along the normal, and
+  /// across it. The contacts share the mass.
+  Tensor<1, 2> mobility(const double arm, const unsigned int n_contacts) const
+  {
+    return std::max(n_contacts, 1U) *
+           Tensor<1, 2>({inverse_mass, inverse_mass + arm * arm * inverse_moment});
+  }
 };
 
 /// What two close surfaces remember.

@@ -145,6 +145,8 @@ struct Particle
     return kind->mounting.pivot ? orientation.template matrix<dim>() * own_arm : Tensor<1, dim>();
   }
 
+  Tensor<1, dim> centre_velocity() const { return rigid_velocity<dim>(velocity, arm()); }
+
   Body<dim> body(const unsigned int index = 0) const
   {
     return {index, kind->shape.get(), position + arm(), orientation.template matrix<dim>(), scale,
@@ -196,6 +198,11 @@ struct Particle
     const Tensor<2, 3> moments = unit_moments();
     return rigid_vector(linear_part<dim>(motion),
                         3 / trace(moments) * moments * angular_part<dim>(motion));
+  }
+
+  RigidVector<dim> buoyant_weight(const double fluid_density, const Tensor<1, dim> &gravity) const
+  {
+    return rigid_load<dim>((kind->density - fluid_density) * volume() * gravity, arm());
   }
 
   /// What the deck applies, with the spring.
@@ -280,6 +287,16 @@ std::vector<Body<dim>> bodies_of(const std::vector<Particle<dim>> &particles)
   for (unsigned int i = 0; i < particles.size(); ++i)
     bodies.push_back(particles[i].body(i));
   return bodies;
+}
+
+template <int dim>
+std::vector<RigidVector<dim>> velocities_of(const std::vector<Particle<dim>> &particles)
+{
+  std::vector<RigidVector<dim>> velocities;
+  velocities.reserve(particles.size());
+  for (const Particle<dim> &particle : particles)
+    velocities.push_back(particle.velocity);
+  return velocities;
 }
 
 /// Such as "particle 3 (nylon)".

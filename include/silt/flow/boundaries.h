@@ -25,8 +25,9 @@ public:
   /// Whether the fluid has no free way in or out. The pressure's level is then arbitrary.
   bool is_closed() const;
 
-  /// An error about the flux through the `velocity` boundaries.
-  InputError flux_error(const std::string &cause) const;
+  /// For a closed domain, from the integrals over its boundary of the outward velocity, of its
+  /// size, and of the speed. Throws InputError if the first is more than an error of quadrature.
+  void check_flux(double time, double net_outflow, double crossing, double moving) const;
 
 private:
   struct Named

@@ -134,8 +134,7 @@ private:
               : system.with_copies(system.owned(), system.halo(system.owned(), reaches,
                                                                run.mesh.cells()->territory(0)));
       bodies.emplace(bodies_of(seen), run.mesh.periodicity());
-      for (const Particle<2> &particle : seen)
-        velocities.push_back(particle.velocity);
+      velocities = velocities_of(seen);
     }
 
     MeshFields fields;

@@ -9,15 +9,6 @@ namespace
 /// A lattice resolves a gap about as well as quadratic cells of this many spacings do.
 constexpr double spacings_per_cell = 2;
 
-std::vector<RigidVector<2>> velocities_of(const std::vector<Particle<2>> &particles)
-{
-  std::vector<RigidVector<2>> velocities;
-  velocities.reserve(particles.size());
-  for (const Particle<2> &particle : particles)
-    velocities.push_back(particle.velocity);
-  return velocities;
-}
-
 Tensor<1, 2> as_vector(const int q)
 {
   return Point<2>(directions[q][0], directions[q][1]);
@@ -110,12 +101,6 @@ MomentumExchange::lubrication(const Crowd &crowd, const Vectors &velocities) con
   return films;
 }
 
-RigidVector<2> MomentumExchange::weight(const Particle<2> &particle) const
-{
-  return rigid_load<2>((particle.kind->density - flow.density) * particle.volume() * gravity,
-                       particle.arm());
-}
-
 std::vector<Drive<2>> MomentumExchange::respond(const Crowd &crowd, const TimeStep &step)
 {
   const bool is_steady = crowd.films != nullptr;
@@ -146,15 +131,17 @@ std::vector<Drive<2>> MomentumExchange::respond(const Crowd &crowd, const TimeSt
         free.asDiagonal() * (responses[i].resistance + films[i].resistance) * free.asDiagonal();
     matrix.diagonal() += particle.inertia() / step.size;
     const RigidVector<2> change =
-        matrix.inverse() * kind.free_part(loads[i] + weight(particle) + particle.own_load(middle) +
-                                          films[i].load + particle.trail.second);
+        matrix.inverse() *
+        kind.free_part(loads[i] + particle.buoyant_weight(flow.density, gravity) +
+                       particle.own_load(middle) + films[i].load + particle.trail.second);
     velocities[i] += change;
     loads[i] -= responses[i].resistance * change;
     if (is_steady)
       drives[i].acceleration = change / step.size;
     else
       drives[i].acceleration =
-          kind.free_part(loads[i] + weight(particle)).cwiseQuotient(particle.inertia());
+          kind.free_part(loads[i] + particle.buoyant_weight(flow.density, gravity))
+              .cwiseQuotient(particle.inertia());
   }
 
   crowd.halo.update(velocities);
@@ -223,7 +210,8 @@ std::vector<RigidVector<2>> MomentumExchange::conclude(const Crowd &crowd, const
     if (moved[i].has_interacted() || moved[i].stop_reached() != 0)
       added = before.kind->free_part(
           before.inertia().cwiseProduct(moved[i].velocity - before.velocity) / step.size -
-          loads[i] - weight(before) - before.own_load(step.time - step.size / 2));
+          loads[i] - before.buoyant_weight(flow.density, gravity) -
+          before.own_load(step.time - step.size / 2));
     Trail<2> &trail = moved[i].trail;
     trail.second = added.cwiseMin(trail.smooth_load).cwiseMax(0) +
                    added.cwiseMax(trail.smooth_load).cwiseMin(0);

@@ -1,6 +1,6 @@
 #include <silt/coupling/lattice_boltzmann/pace.h>
-#include <silt/coupling/resolved/resolution.h>
 #include <silt/coupling/surroundings.h>
+#include <silt/dem/encounters.h>
 
 #include <fmt/format.h>
 
@@ -18,7 +18,7 @@ double estimate_speed(const FlowSettings<2> &flow, const Fluid &fluid, const Mes
   const double horizon =
       flow.time.is_steady() ? viscous_time : std::min(flow.time.end, viscous_time);
   double stream = surroundings_of(flow, mesh, horizon).speed;
-  for (const double share : {0., 0.071, 0.173, 0.317, 0.499, 0.709, 0.887, 1.})
+  for (const double share : time_shares)
     stream = std::max(stream, fluid.sides.speed(share * flow.time.end, flow.density));
 
   double fastest = stream;

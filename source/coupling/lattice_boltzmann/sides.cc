@@ -127,11 +127,8 @@ void Sides::check_balance(const double time, const Units &units) const
     sums[2] += mean.norm();
   }
   sum_over_ranks(grid.communicator, sums.data(), sums.size());
-  if (std::abs(sums[0]) > 1e-3 * sums[1] + 1e-6 * sums[2])
-    throw boundaries.flux_error(
-        fmt::format("at t = {:.6g} a net flux of {:.6g} enters a closed domain. Balance the "
-                    "velocities, or give a boundary Type = outflow",
-                    time, sums[0] * units.speed() * units.length));
+  const double flux = units.speed() * units.length;
+  boundaries.check_flux(time, -flux * sums[0], flux * sums[1], flux * sums[2]);
 }
 
 void Sides::reflect(Populations &populations, const double share) const

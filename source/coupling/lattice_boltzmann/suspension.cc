@@ -216,11 +216,10 @@ void Suspension::finish_loads(const double duration, const double time)
     return;
   const Halo copies = halo();
   const std::vector<Particle<2>> seen = system.with_copies(assembly.particles, copies);
-  std::vector<RigidVector<2>> velocities;
-  for (const Particle<2> &particle : assembly.particles)
-    velocities.push_back(particle.velocity);
+
   const std::vector<RigidVector<2>> films =
-      Lubrication<2>(seen, copies, system.container(), system.law(), time).loads(velocities);
+      Lubrication<2>(seen, copies, system.container(), system.law(), time)
+          .loads(velocities_of(assembly.particles));
   for (unsigned int i = 0; i < films.size(); ++i)
     assembly.particles[i].load += films[i];
 }

@@ -2,13 +2,6 @@
 
 namespace silt
 {
-template <int dim>
-RigidVector<dim> BodyEquations<dim>::buoyant_weight(const Particle<dim> &particle) const
-{
-  return rigid_load<dim>((particle.kind->density - settings.density) * particle.volume() * gravity,
-                         particle.arm());
-}
-
 /// It stays there for as long as the last step's loads press it on.
 template <int dim>
 bool BodyEquations<dim>::rests_at_stop(const Particle<dim> &particle, const double time) const

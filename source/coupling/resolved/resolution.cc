@@ -1,37 +1,9 @@
 #include <silt/coupling/resolved/resolution.h>
-#include <silt/dem/standard_drag.h>
 
 #include <fmt/format.h>
 
 namespace silt
 {
-template <int dim>
-double expected_speed(const Census<dim> &group, const Container<dim> &container,
-                      const double gravity, const TimeSettings &time)
-{
-  const Particle<dim> &particle = group.largest;
-  const ParticleKind<dim> &kind = *particle.kind;
-  const Surroundings<dim> &fluid = container.surroundings;
-  double speed = linear_part<dim>(particle.velocity).norm();
-  if (kind.motion == Motion::free)
-  {
-    // A short run, or a short way, ends before the terminal speed.
-    const auto &[lower, upper] = container.box.get_boundary_points();
-    const double acceleration = gravity * std::abs(kind.density - fluid.density) /
-                                (kind.density + fluid.added_mass * fluid.density);
-    double falling =
-        standard_terminal_speed(equivalent_diameter(particle), kind.density, fluid, gravity);
-    if (!time.is_steady())
-      falling = std::min(falling, acceleration * time.end);
-    if (!time.is_steady() && !container.periodicity.any())
-      falling = std::min(falling, std::sqrt(2 * acceleration * upper.distance(lower)));
-    return std::max(speed, falling);
-  }
-  for (const double share : {0.173, 0.499, 0.887, 1.})
-    speed = std::max(speed, linear_part<dim>(kind.given_velocity(share * time.end)).norm());
-  return std::max(speed, wall_speed(container, time.end));
-}
-
 template <int dim>
 std::vector<std::string>
 resolution_warnings(const ParticleSystem<dim> &particles, const Mesh<dim> &mesh,
@@ -74,10 +46,6 @@ resolution_warnings(const ParticleSystem<dim> &particles, const Mesh<dim> &mesh,
   return warnings;
 }
 
-template double expected_speed(const Census<2> &, const Container<2> &, double,
-                               const TimeSettings &);
-template double expected_speed(const Census<3> &, const Container<3> &, double,
-                               const TimeSettings &);
 template std::vector<std::string> resolution_warnings(const ParticleSystem<2> &, const Mesh<2> &,
                                                       const Bodies<2> &,
                                                       const std::vector<Particle<2>> &,

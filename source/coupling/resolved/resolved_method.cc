@@ -57,8 +57,7 @@ void ResolvedMethod<dim>::start(const Context &run)
     particle.orientation = particle.trail.orientations[0];
   }
   place(last_seen);
-  for (const Particle<dim> &particle : seen)
-    velocities.push_back(particle.velocity);
+  velocities = velocities_of(seen);
 }
 
 template <int dim>

@@ -36,7 +36,7 @@ public:
     for (const Particle<dim> &particle : state.particles.owned())
     {
       solid += particle.volume();
-      solid_flux += particle.volume() * rigid_velocity<dim>(particle.velocity, particle.arm());
+      solid_flux += particle.volume() * particle.centre_velocity();
     }
     solid = Utilities::MPI::sum(solid, communicator);
     const Tensor<1, dim> velocity =

@@ -54,7 +54,7 @@ private:
 
   void measure_links(const Vectors &velocities);
   std::vector<Response> lubrication(const Crowd &crowd, const Vectors &velocities) const;
-  RigidVector<2> weight(const Particle<2> &particle) const;
+
   void bounce_back(const Vectors &velocities);
   void fill_solids(const Vectors &velocities);
 

@@ -45,7 +45,10 @@ public:
     return settings.density * residual + equations.own_matrix * velocity - equations.own_load;
   }
 
-  RigidVector<dim> buoyant_weight(const Particle<dim> &particle) const;
+  RigidVector<dim> buoyant_weight(const Particle<dim> &particle) const
+  {
+    return particle.buoyant_weight(settings.density, gravity);
+  }
 
   /// Before a particle's first step no acceleration is known. This is the step in which it would,
   /// set off from rest against its added mass and Stokes' drag, travel an eighth of its diameter.

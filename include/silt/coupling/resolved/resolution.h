@@ -6,11 +6,6 @@
 
 namespace silt
 {
-/// About the fastest that the fluid will pass the particles of a group.
-template <int dim>
-double expected_speed(const Census<dim> &group, const Container<dim> &container, double gravity,
-                      const TimeSettings &time);
-
 /// A warning, with the remedy, for each group of resolved particles whose cells are too large for
 /// its thinnest part, or for the boundary layers at its expected Reynolds number. Collective.
 ///

@@ -1,0 +1,150 @@
+#include <silt/dem/wall_contacts.h>
+
+#include <algorithm>
+
+namespace silt
+{
+template <int dim>
+void WallContacts<dim>::evaluate(const double time, const double substep)
+{
+  for (WallNeighbour &neighbour : lists.walls)
+  {
+    evaluate_one(neighbour, time, substep);
+    check_openings(neighbour);
+  }
+}
+
+template <int dim>
+void WallContacts<dim>::list_closest(WallNeighbour &neighbour, const double farthest) const
+{
+  const Grain<dim> &grain = lists.grains[neighbour.grain];
+  const double play = 0.02 * grain.radius;
+  if (neighbour.place && neighbour.place->distance_square(grain.position) <= play * play)
+    return;
+  neighbour.place = grain.position;
+  neighbour.closest.clear();
+  neighbour.distance = std::numeric_limits<double>::max();
+  for (const Facet<dim> *facet : neighbour.facets)
+  {
+    const double distance =
+        grain.position.distance(facet->closest_point(grain.position)) - bulge(*facet);
+    neighbour.distance = std::min(neighbour.distance, distance);
+    if (distance < farthest + play)
+      neighbour.closest.push_back(facet);
+  }
+}
+
+template <int dim>
+void WallContacts<dim>::evaluate_one(WallNeighbour &neighbour, const double time,
+                                     const double substep)
+{
+  const unsigned int i = neighbour.grain;
+  const Grain<dim> &grain = lists.grains[i];
+  const double farthest = grain.has_left ? 0 : grain.radius + lists.reach(grain);
+  list_closest(neighbour, farthest);
+  if (ledger.clearance > 0 && grain.inverse_mass > 0 && !grain.has_left)
+    ledger.clearance =
+        std::min(ledger.clearance, neighbour.distance - neighbour.place->distance(grain.position) -
+                                       (1 + lists.range) * grain.radius);
+  find_wall_points(neighbour.closest, grain.position, farthest, wall_points);
+
+  // A point takes over the bond whose normal is nearest to its own, on whichever facet it lies.
+  std::vector<Bond<dim>> &bonds = neighbour.bonds;
+  for (std::size_t w = 0; w < wall_points.size(); ++w)
+  {
+    const Tensor<1, dim> &normal = wall_points[w].normal;
+    const auto nearest =
+        std::max_element(bonds.begin() + w, bonds.end(), [&](const auto &a, const auto &b) {
+          return a.normal * normal < b.normal * normal;
+        });
+    if (nearest == bonds.end() || nearest->normal * normal < 0.9)
+      bonds.emplace(bonds.begin() + w)->serial = grain.serial;
+    else if (nearest != bonds.begin() + w)
+      std::swap(*nearest, bonds[w]);
+    bonds[w].normal = normal;
+  }
+  bonds.resize(wall_points.size());
+
+  for (std::size_t w = 0; w < wall_points.size(); ++w)
+  {
+    const WallPoint<dim> &point = wall_points[w];
+    const Tensor<1, dim> velocity = container.velocity(point, grain.position, time);
+    const double gap = point.distance - grain.radius;
+    if (law.has_lubrication && gap < grain.resolution)
+      ledger.add_film({{{point.normal, gap, law.roughness * grain.radius, grain.resolution,
+                         container.surroundings.regularisation},
+                        grain.radius,
+                        point,
+                        container.boundary(*point.facet).is_slippery,
+                        container.surroundings.viscosity},
+                       {i, i},
+                       velocity},
+                      bonds[w].film);
+    // A boundary stays where it is. What flows through it is the fluid.
+    press(i, point, velocity - (velocity * point.normal) * point.normal, substep, bonds[w]);
+  }
+}
+
+template <int dim>
+void WallContacts<dim>::press(const unsigned int i, const WallPoint<dim> &point,
+                              const Tensor<1, dim> &wall_velocity, const double substep,
+                              Bond<dim> &bond)
+{
+  const Grain<dim> &grain = lists.grains[i];
+  const double gap = point.distance - grain.radius;
+  const double roughness = law.roughness * grain.radius;
+  Contact<dim> contact;
+  contact.overlap = roughness - gap - bond.offset;
+  contact.diameter = contact.distance = 2 * grain.radius;
+  contact.is_new = !bond.is_touching;
+  ledger.note_gap(grain.inverse_mass > 0, gap, contact.diameter, i, point.facet->boundary_id, true);
+  bond.is_touching =
+      contact.overlap > roughness - lists.range * grain.radius && grain.inverse_mass > 0;
+  if (!bond.is_touching)
+  {
+    bond.memory = {};
+    bond.offset = gap < roughness ? bond.offset : 0;
+    return;
+  }
+  ledger.involved[i][0] = true;
+
+  const Tensor<1, dim> arm = grain.radius * point.normal;
+  contact.normal = point.normal;
+  contact.set_velocity(rigid_velocity<dim>(grain.velocity, arm) - wall_velocity);
+  contact.spin = angular_part<dim>(grain.velocity);
+  contact.encounter =
+      law.encounter(grain.material, law.materials.of_boundary(point.facet->boundary_id));
+  contact.radius = grain.radius;
+  const Tensor<1, 2> mobility =
+      grain.mobility(grain.radius, law.model().is_impulsive() ? ledger.n_contacts[i] : 1);
+  contact.mass = 1 / mobility[0];
+  contact.sliding_mass = 1 / mobility[1];
+  contact.is_shared = mobility[0] > grain.inverse_mass;
+  contact.substep = substep;
+
+  const auto [force, torque] = law.model().load(contact, bond.memory);
+  ledger.loads[i] += rigid_load(force, arm) + rigid_vector<dim>({}, torque);
+  ledger.add_wall_load(point.facet->boundary_id,
+                       -load_from<dim>(rigid_vector(force, torque), grain.position + arm));
+}
+
+/// A resolved particle leaves when it touches an opening, because the flow solver needs its whole
+/// surface. Any other leaves when its centre passes.
+template <int dim>
+void WallContacts<dim>::check_openings(const WallNeighbour &neighbour)
+{
+  Grain<dim> &grain = lists.grains[neighbour.grain];
+  for (const Facet<dim> *facet : neighbour.openings)
+  {
+    const Tensor<1, dim> offset = grain.position - facet->closest_point(grain.position);
+    const double height = offset * facet->normals[0];
+    if (container.surroundings.is_dry() || container.surroundings.has_points
+            ? height < -0.9 * offset.norm()
+            : height < grain.radius && std::abs(height) > 0.9 * offset.norm())
+      grain.has_left = true;
+  }
+}
+
+template class WallContacts<2>;
+template class WallContacts<3>;
+} // namespace silt
