@@ -13,7 +13,7 @@ option(SILT_TESTS "Build the tests (needs GoogleTest)" OFF)
 
 find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
 include(${DEAL_II_TARGET_CONFIG})
-foreach(feature MPI P4EST TRILINOS MUPARSER)
+foreach(feature MPI P4EST TRILINOS MUPARSER ZLIB)
   if(NOT DEAL_II_WITH_${feature})
     message(FATAL_ERROR "Silt needs a deal.II that was configured with DEAL_II_WITH_${feature}=ON, "
                         "and the one in ${DEAL_II_PATH} was not.")

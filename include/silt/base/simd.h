@@ -1,6 +1,6 @@
 #pragma once
 
-// Switches on wide SIMD types where deal.II was built without them, as Debian's is.
+// Switches on the machine's widest SIMD types where deal.II was built without them, as Debian's is.
 //
 // config.h has fixed the default width of VectorizedArray by the time that the macro is redefined,
 // so every type that the deal.II library knows keeps its layout. Only the explicit width below is
@@ -8,7 +8,8 @@
 
 #include <deal.II/base/config.h>
 
-#if DEAL_II_VECTORIZATION_WIDTH_IN_BITS == 0 && (defined(__AVX512F__) || defined(__AVX__))
+#if (DEAL_II_VECTORIZATION_WIDTH_IN_BITS < 512 && defined(__AVX512F__)) ||                         \
+    (DEAL_II_VECTORIZATION_WIDTH_IN_BITS < 256 && defined(__AVX__))
 #define SILT_WIDENS_SIMD
 #undef DEAL_II_VECTORIZATION_WIDTH_IN_BITS
 #ifdef __AVX512F__

@@ -19,12 +19,12 @@ using ScalarVector = LinearAlgebra::distributed::Vector<double>;
 /// For arithmetic at the full vector width, which deal.II's own may lack.
 inline Eigen::Map<Eigen::ArrayXd> owned_entries(ScalarVector &vector)
 {
-  return {vector.begin(), vector.locally_owned_size()};
+  return {vector.begin(), vector.end() - vector.begin()};
 }
 
 inline Eigen::Map<const Eigen::ArrayXd> owned_entries(const ScalarVector &vector)
 {
-  return {vector.begin(), vector.locally_owned_size()};
+  return {vector.begin(), vector.end() - vector.begin()};
 }
 
 /// Continuous polynomials on a mesh, with the constraints of hanging nodes and periodic faces.
