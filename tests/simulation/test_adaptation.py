@@ -2,7 +2,7 @@
 
 import math
 
-from support.case import CELLS, STOKES, Case, box, under
+from support.case import CELLS, STOKES, Case, box, in_words, under
 
 ADAPTATION = "Mesh/Adaptation"
 DRAG = 5.57953523 / 500
@@ -12,7 +12,7 @@ class Orders(Case):
     def order(self, deck, key, values, *changes):
         run = self.silt(deck, *changes, options=["--study", f"{key}={values}"])
         order = float(run.convergence["exact/velocity L2 error"]["order"])
-        print(f"measured: {deck}, {changes}: order {order:.2f}")
+        print(f"measured: {deck}, {in_words(dict(*changes))}: order {order:.2f}")
         return order
 
     def test_in_space(self):

@@ -4,7 +4,7 @@ from itertools import combinations
 from math import cos, dist, hypot, pi, radians, sin, sqrt, tan
 from statistics import pstdev
 
-from support.case import Case, box, under, vector
+from support.case import Case, box, in_words, under, vector
 
 DRY = {"Method": "dry"}
 FRICTIONAL = ({"Contact/Model": "hertz-mindlin"}, {"Contact/Model": "linear"},
@@ -62,16 +62,18 @@ class ChungOoi(Case):
             for e in (0.2, 0.4, 0.6, 0.8, 1):
                 last = self.bounce(dim, keys | {"Contact/Restitution": e},
                                    (0,) * (dim - 1) + (-3.9,), 0.0501 + 1e-4 * e)
-                self.assert_within(f"{dim}D, {keys}", last["v" + "xyz"[dim - 1]] / 3.9, e, 0.01)
+                self.assert_within(f"restitution in {dim}D, {in_words(keys)}",
+                                   last["v" + "xyz"[dim - 1]] / 3.9, e, 0.01)
 
     def test_oblique(self):
         for keys in FRICTIONAL:
             for angle in map(radians, (40, 60, 80)):
                 last = self.bounce(3, keys | under("Contact", Restitution=0.98, Friction=0.092),
                                    (3.9 * sin(angle), 0, -3.9 * cos(angle)))
-                self.assert_within(f"{keys}, tangential ratio", last["vx"] / (3.9 * sin(angle)),
+                self.assert_within(f"tangential ratio, {in_words(keys)}",
+                                   last["vx"] / (3.9 * sin(angle)),
                                    1 - 0.092 * 1.98 / tan(angle), 0.01)
-                self.assert_within(f"{keys}, spin", last["wy"],
+                self.assert_within(f"spin, {in_words(keys)}", last["wy"],
                                    2.5 * 0.092 * 1.98 * 3.9 * cos(angle) / 0.05, 0.01)
 
 
@@ -115,7 +117,8 @@ class Conservation(Case):
                 scale = sum(row["diameter"]**dim for row in run.at(0))
                 drift = (dist(before[:3], after[:3]) / scale,
                          dist(before[3:6], after[3:6]) / scale / 0.1)
-                print(f"measured: {dim}D, {keys}: drifts {drift[0]:.1g} and {drift[1]:.1g}, "
+                print(f"measured: {dim}D, {in_words(keys)}: "
+                      f"drifts {drift[0]:.1g} and {drift[1]:.1g}, "
                       f"energy {after[6] / before[6]:.4f}")
                 self.assertLess(max(drift), 1e-12)
                 if "repulsion" in keys.values():
@@ -150,7 +153,8 @@ class Rolling(Case):
     def test_down_a_slope(self):
         for dim, share in ((3, 5 / 7), (2, 2 / 3)):
             for keys in FRICTIONAL:
-                self.assert_within(f"{dim}D, {keys}", self.roll(dim, 0.3, keys).last["vx"],
+                self.assert_within(f"speed in {dim}D, {in_words(keys)}",
+                                   self.roll(dim, 0.3, keys).last["vx"],
                                    share * 10 * sin(0.3) * 0.5, 0.002)
 
     def test_the_wall_has_its_own_friction(self):
@@ -248,7 +252,7 @@ class Beds(Case):
                                   Density=metre**-3, Volume_fraction=0.3))
             overlap = max(row["overlap"] for row in run.flow)
             fastest = max(hypot(*vector(row, "v")) for row in run.at(2)) / metre
-            print(f"measured: {dim}D, {keys}: overlap {overlap:.2g}, speed {fastest:.2g}")
+            print(f"measured: {dim}D, {in_words(keys)}: overlap {overlap:.2g}, speed {fastest:.2g}")
             self.assertLess(overlap, 0.005)
             self.assertLess(fastest, 0.01 if "hertz-mindlin" in keys.values() else 0.3)
 

@@ -39,7 +39,8 @@ class Deformation(Case):
         self.assertEqual(run.flow[0]["cells"], plain.flow[0]["cells"])
         misfit = float(re.search(r"monitor within (\S+) %", run.out)[1])
         errors = [abs(one.last["fx"] / DRAG - 1) for one in (plain, run)]
-        print(f"measured: errors {errors}, and sizes within {misfit} %")
+        print(f"measured: drag errors {errors[0]:.1%} plain and {errors[1]:.1%} deformed, "
+              f"and sizes within {misfit} %")
         self.assertLess(misfit, 10)
         self.assertLess(errors[1], errors[0] / 2)
 

@@ -22,7 +22,8 @@ class SpectralElements(Case):
         runs = {k: self.silt("exact_spectral", {DEGREE: k}) for k in (2, 4, 6, 8)}
         errors = [run.results["exact/velocity L2 error"] for run in runs.values()]
         iterations = [run.flow[0]["iterations"] for run in runs.values()]
-        print("measured: errors", errors, "iterations", iterations)
+        for degree, error, count in zip(runs, errors, iterations):
+            print(f"measured: 2D, degree {degree}: error {error:.2g}, {count:.0f} iterations")
         for coarse, fine in zip(errors, errors[1:]):
             self.assertLess(fine, coarse / 200)
         self.assertLess(errors[-1], 1e-10)
@@ -37,8 +38,9 @@ class SpectralElements(Case):
                 **under("Postprocessors/exact", Type="error norms", Velocity=exact),
                 "Solver/Tolerance": 1e-13}
         low, high = (self.silt(None, keys, {DEGREE: k}) for k in (2, 8))
-        print("measured: 3D", [(run.results["exact/velocity L2 error"], run.flow[0]["iterations"])
-                               for run in (low, high)])
+        for degree, run in ((2, low), (8, high)):
+            error, count = run.results["exact/velocity L2 error"], run.flow[0]["iterations"]
+            print(f"measured: 3D, degree {degree}: error {error:.2g}, {count:.0f} iterations")
         self.assertGreater(high.flow[0]["cells"], 8)
         self.assertLess(high.results["exact/velocity L2 error"], 1e-10)
         # The pressure's inf-sup constant falls like 1 / k in 3D, and the iterations follow it.

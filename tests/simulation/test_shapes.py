@@ -60,7 +60,7 @@ class RigidBodies(Case):
         energies = [row["energy/total"] for row in run.table("quantities.csv")]
         drifts = (max(energies) / min(energies) - 1,
                   max(math.dist(one, momenta[0]) for one in momenta) / math.hypot(*momenta[0]))
-        print(f"measured: drift of energy and angular momentum: {drifts}")
+        print(f"measured: drift of energy {drifts[0]:.1g}, of angular momentum {drifts[1]:.1g}")
         self.assertLess(max(drifts), 1e-9)
         self.assertLess(min(own_spins), -0.9, "it flips about its middle axis")
 

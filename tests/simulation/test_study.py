@@ -24,7 +24,7 @@ class Studies(Case):
 
     def assert_in_band(self, run, quantity, value):
         found = run.convergence[quantity]
-        print(f"measured: {found}")
+        print(f"measured: {quantity}: {value:.7g} in the band {found['lower']} to {found['upper']}")
         self.assertTrue(float(found["lower"]) < value < float(found["upper"]))
         self.assertLess(float(found["error"]), 0.02 * value)
         self.assertEqual(found["order"] != "", found["verdict"] == "monotone")

@@ -90,12 +90,18 @@ def under(prefix, **keys):
     return {f"{prefix}/{key.replace('_', ' ')}": value for key, value in keys.items()}
 
 
+def in_words(keys):
+    """For the label of a figure."""
+    return ", ".join(f"{key.split('/')[-1]} = {value}" for key, value in keys.items()) or "defaults"
+
+
 class Case(unittest.TestCase):
     def setUp(self):
         folder = tempfile.TemporaryDirectory(prefix="silt-test-")
         self.addCleanup(folder.cleanup)
         self.folder = Path(folder.name)
         self.seconds = 0
+        self.deck = None
 
     def write(self, name, text):
         (self.folder / name).write_text(text)
@@ -112,6 +118,7 @@ class Case(unittest.TestCase):
 
     def silt(self, deck, *changes, ranks=1, status=0, output=None, options=()):
         """Runs a deck of prm/ by its name, a file, or with None the changes alone."""
+        self.deck = None if isinstance(deck, Path) else deck
         if not isinstance(deck, Path):
             deck = DECKS / f"{deck}.prm" if deck else self.write("empty.prm", "")
         directory = output or Path(tempfile.mkdtemp(dir=self.folder))
@@ -136,6 +143,8 @@ class Case(unittest.TestCase):
     def assert_within(self, label, value, reference, tolerance):
         """Prints a figure of the last run for contrib/validate.sh, and checks its error."""
         error = value / reference - 1
+        if self.deck and self.deck not in label:
+            label = f"{self.deck}: {label}"
         print(f"measured: {label}: {value:.7g} against {reference:.7g}, {100 * error:+.3g} %, "
               f"in {self.seconds:.1f} s")
         self.assertLessEqual(abs(error), tolerance, label)

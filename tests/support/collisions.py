@@ -37,7 +37,8 @@ def assert_drafting(case, run, axis, diameter, published):
     for time, ranges in published.items():
         for rows, (least, most) in zip((upper, lower), ranges):
             speed = -value_at(rows, "v" + axis, time)
-            case.assert_within(f"speed at {time}", speed, min(max(speed, least), most), 0.03)
+            case.assert_within(f"speed at {time}, against its published range", speed,
+                               min(max(speed, least), most), 0.03)
     distances = [dist(vector(a, ""), vector(b, "")) / diameter for a, b in zip(upper, lower)]
     case.assertLess(min(distances), 1.02, "they kiss")
     case.assertGreater(min(distances), 0.99)
