@@ -26,9 +26,11 @@ if(SILT_SANITIZERS OR CMAKE_BUILD_TYPE STREQUAL "Debug")
   set(timeout 3600)
 endif()
 if(SILT_SANITIZERS)
-  # MPI and Trilinos keep memory until the process ends.
-  list(APPEND environment ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1
-    UBSAN_OPTIONS=print_stacktrace=1)
+  # MPI and Trilinos keep memory until the process ends. New memory is filled with NaN.
+  set(options detect_leaks=0 allocator_may_return_null=1 malloc_fill_byte=255
+    max_malloc_fill_size=1000000000)
+  list(JOIN options : options)
+  list(APPEND environment ASAN_OPTIONS=${options} UBSAN_OPTIONS=print_stacktrace=1)
 endif()
 
 function(silt_test name)

@@ -1,6 +1,9 @@
 """The manual and the decks, against the program."""
 
+import os
 import re
+import resource
+from unittest import mock
 
 from support.case import CELLS, DECKS, Case
 
@@ -24,6 +27,14 @@ def with_includes(deck):
 
 
 class EveryDeck(Case):
+    def setUp(self):
+        """New memory holds absurd numbers. Any limit keeps Silt from growing its heap ahead."""
+        super().setUp()
+        self.enterContext(mock.patch.dict(os.environ, MALLOC_PERTURB_="1"))
+        soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
+        if soft == resource.RLIM_INFINITY:
+            resource.setrlimit(resource.RLIMIT_DATA, (1 << 60, hard))
+
     def test_each_runs_its_first_steps_without_a_warning(self):
         for deck in sorted(DECKS.glob("*.prm")):
             with self.subTest(deck.stem):

@@ -31,6 +31,8 @@ public:
   {
     std::copy(pressure.begin(), pressure.end(), padded.begin());
     extend(padded, 1);
+    // The solver does not clear its vectors, and nothing below writes to the ghosts.
+    result = 0;
     const Grid::Index row = grid.offset({1, 1}) - 1;
     grid.for_each_node([&](const Node & /*node*/, const Grid::Index i) {
       result.local_element(i) =
