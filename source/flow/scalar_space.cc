@@ -1,10 +1,12 @@
 #include <silt/base/compatibility.h>
+#include <silt/base/mpi.h>
 #include <silt/flow/scalar_space.h>
 
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_tools.h>
 
 #include <map>
+#include <numeric>
 
 namespace silt
 {
@@ -44,6 +46,42 @@ void number_along_cells(const Mesh<dim> &mesh, DoFHandler<dim> &dof_handler)
         renumbered[index - first] = next++;
   }
   dof_handler.renumber_dofs(renumbered);
+}
+
+struct ConstraintTerm
+{
+  types::global_dof_index index;
+  types::global_dof_index master;
+  double weight;
+};
+
+void add_terms(const AffineConstraints<double> &constraints, const types::global_dof_index index,
+               std::vector<ConstraintTerm> &terms)
+{
+  if (const auto *entries = constraints.get_constraint_entries(index))
+    for (const auto &[master, weight] : *entries)
+      terms.push_back({index, master, weight});
+}
+
+/// What the owners of some @p indices have @p found to constrain them. Collective.
+std::vector<ConstraintTerm> ask_owners(const AffineConstraints<double> &found,
+                                       const IndexSet &owned,
+                                       const std::vector<types::global_dof_index> &indices,
+                                       MPI_Comm communicator)
+{
+  std::vector<types::global_dof_index> ends =
+      Utilities::MPI::all_gather(communicator, owned.n_elements());
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  std::vector<std::vector<types::global_dof_index>> questions(ends.size());
+  for (const types::global_dof_index index : indices)
+    questions[std::upper_bound(ends.begin(), ends.end(), index) - ends.begin()].push_back(index);
+  questions = send_to_ranks(communicator, questions);
+
+  std::vector<std::vector<ConstraintTerm>> answers(ends.size());
+  for (std::size_t rank = 0; rank < answers.size(); ++rank)
+    for (const types::global_dof_index index : questions[rank])
+      add_terms(found, index, answers[rank]);
+  return joined(send_to_ranks(communicator, answers));
 }
 
 double *writable_entries(const ScalarVector &vector)
@@ -111,39 +149,49 @@ AffineConstraints<double> ScalarSpace<dim>::find_constraints(const IndexSet &rel
 }
 
 /// Only the owner of a node sees all the cells about it. Another rank may tie the node to a
-/// different periodic image, so the owner's line alone counts.
+/// different periodic image, so the owner's line alone counts. deal.II's
+/// make_consistent_in_parallel() merges such lines in 9.6, and refuses distant masters in 9.4.
 template <int dim>
 AffineConstraints<double>
 ScalarSpace<dim>::share_constraints(const AffineConstraints<double> &found, IndexSet &held) const
 {
   const IndexSet &owned = dof_handler.locally_owned_dofs();
-  while (true)
+  IndexSet ghosts = held;
+  ghosts.subtract_set(owned);
+  std::vector<types::global_dof_index> unknown;
+  unknown.reserve(ghosts.n_elements());
+  for (const types::global_dof_index index : ghosts)
+    unknown.push_back(index);
+
+  std::vector<ConstraintTerm> terms;
+  for (const auto &line : found.get_lines())
+    if (owned.is_element(line.index))
+      add_terms(found, line.index, terms);
+  // Only a periodic face can constrain a master in its turn.
+  do
   {
-    AffineConstraints<double> constraints = empty_constraints(owned, held);
-    for (const auto &line : found.get_lines())
-      if (owned.is_element(line.index))
-      {
-        constraints.add_line(line.index);
-        constraints.add_entries(line.index, line.entries);
-      }
-    constraints.make_consistent_in_parallel(owned, held, mesh.communicator());
-
-    std::vector<types::global_dof_index> distant;
-    for (const auto &line : constraints.get_lines())
-      for (const auto &[master, weight] : line.entries)
-        if (!held.is_element(master))
-          distant.push_back(master);
-    std::sort(distant.begin(), distant.end());
-    held.add_indices(distant.begin(), std::unique(distant.begin(), distant.end()));
-
-    // Only a periodic face can constrain a master in its turn.
-    if (!mesh.periodicity().any() ||
-        !Utilities::MPI::logical_or(!distant.empty(), mesh.communicator()))
+    for (const ConstraintTerm &term :
+         ask_owners(found, owned, std::exchange(unknown, {}), mesh.communicator()))
     {
-      constraints.close();
-      return constraints;
+      terms.push_back(term);
+      if (!held.is_element(term.master))
+        unknown.push_back(term.master);
     }
+    std::sort(unknown.begin(), unknown.end());
+    unknown.erase(std::unique(unknown.begin(), unknown.end()), unknown.end());
+    held.add_indices(unknown.begin(), unknown.end());
+  } while (mesh.periodicity().any() &&
+           Utilities::MPI::logical_or(!unknown.empty(), mesh.communicator()));
+
+  AffineConstraints<double> constraints = empty_constraints(owned, held);
+  for (const auto &[index, master, weight] : terms)
+  {
+    if (!constraints.is_constrained(index))
+      constraints.add_line(index);
+    constraints.add_entry(index, master, weight);
   }
+  constraints.close();
+  return constraints;
 }
 
 template <int dim>
