@@ -227,6 +227,14 @@ void Section::add(const std::string &key, std::optional<double> &value, const st
   add_parsed(key, "", meaning, [&](const std::string &text) { value = number_in(text, range); });
 }
 
+void Section::add_number_or_auto(const std::string &key, std::optional<double> &value,
+                                 const std::string &meaning, const Range range) const
+{
+  add_parsed(key, value ? fmt::to_string(*value) : "auto", meaning, [&](const std::string &text) {
+    value = canonical(text) == "auto" ? std::nullopt : std::optional(number_in(text, range));
+  });
+}
+
 void Section::add(const std::string &key, unsigned int &value, const std::string &meaning,
                   const Range range) const
 {

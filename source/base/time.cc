@@ -12,7 +12,9 @@ TimeSettings::TimeSettings(const Section &time) : section(time)
       "`steady` particles stay in place, and free ones get the velocity at which forces balance.");
   time.add("End", given_end, "The time at which the run ends. It starts at zero.",
            Range::positive());
-  time.add("Step", given_step, "The longest time step.", Range::positive());
+  time.add("Step", given_step,
+           "The longest time step. If it is left out, the motion chooses each step.",
+           Range::positive());
   time.add("Adaptive", adaptive, "Whether steps are shortened when the motion needs it.");
   time.add("Shortest step", shortest_step,
            "A closing gap shortens steps no further than this. By default, to an eighth.",
@@ -33,10 +35,13 @@ TimeSettings::TimeSettings(const Section &time) : section(time)
   for (const char *key : {"End", "Step"})
     if (is_steady())
       time.warn_if_given(key, "in a steady run");
-    else
-      time.require(key);
+  if (!is_steady())
+    time.require("End");
+  has_given_step = is_steady() || time.is_given("Step");
+  if (!has_given_step && !adaptive)
+    time.refuse("Adaptive", "steps that do not adapt need Time/Step");
   step_factor = std::exp2(-1. * extra_refinements);
   end = given_end.value_or(0);
-  longest_step = step_factor * given_step.value_or(0);
+  longest_step = step_factor * given_step.value_or(end / 50);
 }
 } // namespace silt

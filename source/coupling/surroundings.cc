@@ -1,5 +1,7 @@
 #include <silt/coupling/surroundings.h>
 
+#include <fmt/format.h>
+
 namespace silt
 {
 namespace
@@ -36,6 +38,51 @@ double driven_speed(const FlowSettings<dim> &flow, const Mesh<dim> &mesh, const 
                                   (8 * flow.density * flow.viscosity));
   return speed;
 }
+
+/// The buoyant weight and the applied forces of all the particles that a run will have.
+template <int dim>
+Tensor<1, dim> whole_weight(const ParticleSystem<dim> &particles, const Tensor<1, dim> &gravity)
+{
+  const auto weight_of = [&](const Particle<dim> &particle) {
+    return linear_part<dim>(
+        particle.buoyant_weight(particles.container().surroundings.density, gravity) +
+        particle.own_load(0));
+  };
+  const std::vector<Census<dim>> &groups = particles.feeder().census();
+  std::vector<double> counts(groups.size());
+  for (const Particle<dim> &particle : particles.owned())
+    ++counts[particle.group];
+  sum_over_ranks(particles.container().communicator, counts.data(), counts.size());
+
+  Tensor<1, dim> sum;
+  for (const Particle<dim> &particle : particles.owned())
+    sum += groups[particle.group].count / counts[particle.group] * weight_of(particle);
+  sum_over_ranks(particles.container().communicator, &sum[0], dim);
+  for (unsigned int g = 0; g < groups.size(); ++g)
+    if (counts[g] == 0)
+      sum += groups[g].count * weight_of(groups[g].largest);
+  return sum;
+}
+
+/// The volume of the mesh, and the integral of the body force over its fluid.
+template <int dim>
+std::pair<double, Tensor<1, dim>> volume_and_force(const FlowSettings<dim> &flow,
+                                                   const Mesh<dim> &mesh,
+                                                   const ParticleSystem<dim> &particles)
+{
+  double volume = 0;
+  Tensor<1, dim> force;
+  for (unsigned int c = 0; c < mesh.cells()->n_owned(); ++c)
+  {
+    const CellMap<dim> &cell = (*mesh.cells())[c];
+    volume += cell.volume();
+    force += cell.volume() * flow.body_force.at(cell.centre(), flow.time.end);
+  }
+  for (const Particle<dim> &particle : particles.owned())
+    force -= particle.room() * flow.body_force.at(particle.position, flow.time.end);
+  sum_over_ranks(mesh.communicator(), &force[0], dim);
+  return {Utilities::MPI::sum(volume, mesh.communicator()), force};
+}
 } // namespace
 
 template <int dim>
@@ -65,7 +112,8 @@ Surroundings<dim> surroundings_of(const FlowSettings<dim> &flow, const Mesh<dim>
   Surroundings<dim> result = surroundings_of(flow.boundaries, mesh);
   result.density = flow.density;
   result.viscosity = flow.density * flow.viscosity;
-  result.shortest_relaxation = flow.time.longest_step / 100;
+  // Steps that the motion chooses are mostly far below their bound.
+  result.shortest_relaxation = flow.time.longest_step / (flow.time.has_given_step ? 100 : 5000);
 
   double force = flow.mean_pressure_gradient.norm() +
                  largest_in(mesh, horizon, [&](const auto &point, const double time) {
@@ -101,6 +149,44 @@ void check_anchor(const FlowSettings<dim> &flow, const ParticleSystem<dim> &part
                   "no steady state. Add a wall or a fixed particle");
 }
 
+template <int dim>
+void check_weight(const FlowSettings<dim> &flow, const Mesh<dim> &mesh,
+                  const ParticleSystem<dim> &particles, const Tensor<1, dim> &gravity,
+                  Estimate &estimate, const double depth)
+{
+  for (const auto &[id, boundary] : particles.container().surroundings.boundaries)
+    if (!boundary.is_open && !boundary.is_slippery)
+      return;
+  for (const Census<dim> &group : particles.feeder().census())
+    if (!group.largest.kind->is_free(0))
+      return;
+
+  const auto [volume, force] = volume_and_force(flow, mesh, particles);
+  Tensor<1, dim> weight = whole_weight(particles, gravity) / (depth * volume);
+  Tensor<1, dim> balancing = flow.mean_pressure_gradient;
+  for (int d = 0; d < dim; ++d)
+    if (mesh.periodicity().period[d] > 0)
+      balancing[d] = weight[d] + force[d] / volume;
+    else
+      weight[d] = 0;
+  if (weight.norm() == 0 || (balancing - flow.mean_pressure_gradient).norm() < 0.01 * weight.norm())
+    return;
+
+  const std::string cause = fmt::format(
+      "nothing carries the particles' weight in this periodic domain, so fluid and particles "
+      "accelerate together and have no terminal speed. To keep the mixture at rest, set this to "
+      "{:.9g}",
+      fmt::join(balancing.begin_raw(), balancing.end_raw(), ", "));
+  if (flow.time.is_steady())
+    throw flow.section.error("Mean pressure gradient", cause + ", and run it in time");
+  estimate.warnings.push_back(flow.section.place("Mean pressure gradient") + ": " + cause);
+  estimate.accelerates = true;
+}
+
+template void check_weight(const FlowSettings<2> &, const Mesh<2> &, const ParticleSystem<2> &,
+                           const Tensor<1, 2> &, Estimate &, double);
+template void check_weight(const FlowSettings<3> &, const Mesh<3> &, const ParticleSystem<3> &,
+                           const Tensor<1, 3> &, Estimate &, double);
 template void check_anchor(const FlowSettings<2> &, const ParticleSystem<2> &, bool);
 template void check_anchor(const FlowSettings<3> &, const ParticleSystem<3> &, bool);
 template Surroundings<2> surroundings_of(const Boundaries<2> &, const Mesh<2> &);

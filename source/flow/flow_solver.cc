@@ -38,6 +38,17 @@ CellField<dim> initial_velocity(const FlowSettings<dim> &settings, const Mesh<di
   return field;
 }
 
+/// The same for the same cells, however the ranks share them. Collective.
+template <int dim>
+unsigned long fingerprint(const CellSet<dim> &cells)
+{
+  unsigned long sum = 0;
+  for (unsigned int c = 0; c < cells.n_owned(); ++c)
+    sum += std::hash<std::string_view>()(
+        {reinterpret_cast<const char *>(cells[c].centre().begin_raw()), dim * sizeof(double)});
+  return Utilities::MPI::sum(sum, cells.communicator);
+}
+
 /// The mean of each column over the points of each cell; zero in a cell without points.
 template <int dim>
 std::vector<Tensor<1, dim>> cell_means(const FluidQuadrature<dim> &quadrature,
@@ -98,9 +109,14 @@ struct FlowSolver<dim>::OpenStep
       : weights(weights), quadrature(mesh.cells(), std::move(region), degree)
   {}
 
+  TimeStep step;
+  bool has_new_mesh = false;
+  bool may_project = true;
   StepWeights weights;
   FluidQuadrature<dim> quadrature;
   typename History<dim>::Trace old;
+  /// The old velocity, extrapolated to the quadrature points. It is kept only if it is needed.
+  Samples extrapolated;
   std::vector<Tensor<1, dim>> map_velocities;
   SurfaceTerms<dim> surfaces;
   std::optional<RigidUnknowns<dim>> rigid;
@@ -168,11 +184,17 @@ void FlowSolver<dim>::begin_step(const TimeStep &step, const StepWeights &weight
   stopwatch.begin("history");
   open_step = std::make_unique<OpenStep>(weights, mesh, std::move(region), settings.degree);
   OpenStep &now = *open_step;
+  now.step = step;
+  // A scheme that starts anew has nothing to extrapolate from.
+  now.has_new_mesh = weights.extrapolation[1] != 0 && settings.has_time_derivative() &&
+                     latest_cells != mesh.cells() &&
+                     fingerprint(*latest_cells) != fingerprint(*mesh.cells());
   const FluidQuadrature<dim> &quadrature = now.quadrature;
   Samples forces = source(quadrature, step.time);
   if (volume.force.size() > 0)
     forces += volume.force;
-  Convection convection{Samples::Zero(forces.rows(), dim), Samples::Zero(forces.rows(), dim)};
+  Convection<dim> convection{Samples::Zero(forces.rows(), dim), Samples::Zero(forces.rows(), dim),
+                             frame ? &*frame : nullptr};
   if (settings.has_time_derivative())
   {
     typename History<dim>::Trace old = history.trace(quadrature, map, weights);
@@ -186,6 +208,8 @@ void FlowSolver<dim>::begin_step(const TimeStep &step, const StepWeights &weight
         (*convection.known_velocity)(q, d) =
             inertia * weights.extrapolate(old.first(q, d), old.second(q, d));
       }
+    if (now.has_new_mesh || !settings.time.has_given_step)
+      now.extrapolated = weights.extrapolate(old.first, old.second).leftCols(dim);
     if (weights.carries_rate)
       now.old = std::move(old);
   }
@@ -215,7 +239,7 @@ void FlowSolver<dim>::begin_step(const TimeStep &step, const StepWeights &weight
   // A steady cycle starts from the one before.
   StepWeights guess = weights;
   if (!settings.has_time_derivative())
-    guess.extrapolation = {step.number > 1 ? 1. : 0., 0};
+    guess.extrapolation = {step.number > 1 || has_ended_step ? 1. : 0., 0};
   now.x = first_guess(*now.problem, history, latest_pressure, map, guess);
   now.solver.emplace(*now.problem,
                      typename LinearSystem<dim>::Ingredients{std::move(forces),
@@ -231,6 +255,12 @@ void FlowSolver<dim>::begin_step(const TimeStep &step, const StepWeights &weight
   begin_step(
       step, weights, FluidRegion<dim>::everywhere(*mesh.cells()), {},
       [&](const auto &...) { return no_surfaces(); }, std::move(volume));
+}
+
+template <int dim>
+void FlowSolver<dim>::keep_history()
+{
+  open_step->may_project = false;
 }
 
 template <int dim>
@@ -251,13 +281,35 @@ std::vector<Filtered<dim>> FlowSolver<dim>::filtered() const
 }
 
 template <int dim>
-std::vector<RigidVector<dim>> FlowSolver<dim>::solve(const std::vector<RigidVector<dim>> &loads)
+std::vector<RigidVector<dim>> FlowSolver<dim>::solve(const std::vector<RigidVector<dim>> &loads,
+                                                     const bool is_rough)
 {
-  if (open_step->rigid->are_iterated())
-    iterate_penalties(*open_step->solver, open_step->x, loads);
-  else
-    open_step->solver->solve(loads);
-  return open_step->rigid->extract(open_step->x);
+  OpenStep &now = *open_step;
+  const auto solve_once = [&] {
+    if (now.rigid->are_iterated())
+      iterate_penalties(*now.solver, now.x, loads);
+    else
+      now.solver->solve(loads);
+  };
+  if (is_rough)
+    now.solver->be_rough();
+  solve_once();
+
+  // The pressure has removed the history's divergence on a new mesh by an impulse. As a force that
+  // is the larger, the shorter the step.
+  if (now.has_new_mesh && std::exchange(now.may_project, false) && now.solver->is_step_short())
+  {
+    // The second round removes what the pressure's ghost penalty has let through of that impulse.
+    Samples change = Samples::Zero(now.extrapolated.rows(), dim);
+    for (int round = 0; round < 2; ++round)
+    {
+      change += now.solver->project_history(now.extrapolated + change);
+      solve_once();
+    }
+    history.correct(change, now.quadrature, now.old, now.weights);
+    now.extrapolated += change;
+  }
+  return now.rigid->extract(now.x);
 }
 
 template <int dim>
@@ -296,10 +348,19 @@ typename FlowSolver<dim>::Result FlowSolver<dim>::end_step()
         return rigid_velocity<dim>(body_velocities[cell.body], point - cell.centre);
       });
   }
-  result.velocity_integral =
-      vector_at<dim>(quadrature.integrate(quadrature.values(field)).transpose(), 0);
+  const Samples values = quadrature.values(field);
+  result.velocity_integral = vector_at<dim>(quadrature.integrate(values).transpose(), 0);
+  if (!settings.time.has_given_step && settings.has_time_derivative())
+  {
+    const auto norm = [&](const Samples &samples) {
+      return std::sqrt(std::abs(quadrature.integrate(samples.cwiseAbs2()).sum()));
+    };
+    step_error.observe(settings.time, now->step, now->has_new_mesh, norm(values),
+                       norm(values - now->extrapolated));
+  }
   latest_pressure = pressure_field<dim>(*now->problem, x, result.fluid_volume);
   latest_cells = mesh.cells();
+  has_ended_step = true;
   limit_step(field, now->map_velocities);
 
   history.push(std::move(field), quadrature, now->old, now->weights);
@@ -365,6 +426,7 @@ void FlowSolver<dim>::save(ArchiveWriter &archive) const
   archive.add_records("flow/states", codes);
   archive.add_records("flow/pressure", latest_pressure.columns());
   archive.add("flow/step", courant_step);
+  step_error.save(archive);
   history.save(archive);
 }
 
@@ -376,6 +438,7 @@ void FlowSolver<dim>::restore(const ArchiveReader &archive)
     states[c] = static_cast<typename FluidRegion<dim>::State>(std::lround(codes(c)));
   latest_pressure.columns() = records_on_mesh(archive, "flow/pressure", mesh);
   archive.read("flow/step", courant_step);
+  step_error.restore(archive);
   history.restore(archive, mesh);
 }
 

@@ -46,7 +46,19 @@ typename History<dim>::Trace History<dim>::trace(const CellPoints<dim> &points,
     result.second = second->sample(places[0]);
   else
     result.second = state_at(*second, places[1]);
+  if (correction)
+    result.second.leftCols(dim) += correction->sample(places[0]);
   return result;
+}
+
+template <int dim>
+void History<dim>::correct(const Samples &change, const FluidQuadrature<dim> &quadrature,
+                           Trace &old, const StepWeights &weights)
+{
+  if (weights.carries_rate)
+    old.first.leftCols(dim) += change;
+  else
+    next_correction = quadrature.project(change, latest.basis().degree());
 }
 
 template <int dim>
@@ -63,12 +75,15 @@ void History<dim>::push(CellField<dim> velocity, const FluidQuadrature<dim> &qua
   else
     second = std::move(latest);
   latest = std::move(velocity);
+  correction = std::exchange(next_correction, std::nullopt);
 }
 
 template <int dim>
 void History<dim>::save(ArchiveWriter &archive) const
 {
   archive.add_records("flow/velocity", latest.columns());
+  if (correction)
+    archive.add_records("flow/correction", correction->columns());
   if (!second)
     return;
   save_cells(archive, "flow/second/cells", second->cells());
@@ -79,6 +94,9 @@ template <int dim>
 void History<dim>::restore(const ArchiveReader &archive, const Mesh<dim> &mesh)
 {
   latest.columns() = records_on_mesh(archive, "flow/velocity", mesh);
+  if (archive.has("flow/correction"))
+    correction.emplace(latest.blank(dim)).columns() =
+        records_on_mesh(archive, "flow/correction", mesh);
   if (!archive.has("flow/second/cells"))
     return;
   Records values = archive.records("flow/second/values");

@@ -132,6 +132,31 @@ void LinearSystem<dim>::add_cut_cell(const typename FluidRegion<dim>::CutCell &c
 }
 
 template <int dim>
+FlowVector LinearSystem<dim>::tested(const Samples &force) const
+{
+  FlowVector result = step.vector();
+  uncut.add_source(result, force);
+  const ScalarSpace<dim> &space = step.spaces.velocity;
+  for (const auto &cut : step.quadrature.region.cut)
+  {
+    const Eigen::MatrixXd load = space.basis.values_at(cut.unit_points).transpose() *
+                                 (cut.weights.asDiagonal() * step.quadrature.rows(force, cut.cell));
+    for (int d = 0; d < dim; ++d)
+      space.scatter(cut.cell, load.col(d).data(), result.block(d));
+  }
+  step.spaces.collect(result, Parts::all);
+  step.rigid.fold(result);
+  return result;
+}
+
+template <int dim>
+void LinearSystem<dim>::add_frame_term(const Samples &gradient)
+{
+  for (int d = 0; d < dim; ++d)
+    frame_columns.push_back(tested(gradient(Eigen::all, Eigen::seqN(d, dim, dim))));
+}
+
+template <int dim>
 void LinearSystem<dim>::apply_all(FlowVector &result, const FlowVector &x,
                                   const bool with_newton_terms) const
 {
@@ -162,6 +187,13 @@ template <int dim>
 void LinearSystem<dim>::apply(FlowVector &result, const FlowVector &x) const
 {
   apply_all(result, x, true);
+  if (!frame_columns.empty())
+  {
+    const Tensor<1, dim> frame = step.rigid.frame_velocity(x);
+    for (int d = 0; d < dim; ++d)
+      for (unsigned int b = 0; b < result.n_blocks(); ++b)
+        owned_entries(result.block(b)) -= frame[d] * owned_entries(frame_columns[d].block(b));
+  }
   step.restriction.apply(result);
 }
 

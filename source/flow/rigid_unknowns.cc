@@ -104,10 +104,22 @@ Moments<dim> RigidUnknowns<dim>::multipliers(const FlowVector &vector,
 template <int dim>
 void RigidUnknowns<dim>::project(FlowVector &vector) const
 {
-  for_each_body(vector, [](auto own, const auto &body) { own = body.freedom * own; });
+  for_each_body(vector, [&](auto own, const auto &body) {
+    own = (is_holding ? 0. : 1.) * (body.freedom * own).eval();
+  });
   for (unsigned int body = 0;
        body < terms.halo.n_owned() && terms.filters && !terms.filters->holds_strain; ++body)
     multipliers(vector, body).template tail<n_moments<dim> - n_modes>().setZero();
+}
+
+template <int dim>
+Tensor<1, dim> RigidUnknowns<dim>::frame_velocity(const FlowVector &x) const
+{
+  Tensor<1, dim> sum;
+  for (unsigned int body = 0; body < terms.halo.n_owned(); ++body)
+    sum += terms.bodies[body].frame_weight * linear_part<dim>(entries(x, body));
+  sum_over_ranks(terms.halo.communicator(), &sum[0], dim);
+  return sum;
 }
 
 template <int dim>

@@ -1,6 +1,8 @@
 #include <silt/flow/settings.h>
 #include <silt/mesh/tensor_basis.h>
 
+#include <fmt/format.h>
+
 namespace silt
 {
 template <int dim>
@@ -45,7 +47,17 @@ FlowSettings<dim>::FlowSettings(const Section &root)
   const Section solver = root.subsection("Solver");
   // From degree four on, convergence on cut cells stalls a little below 1e-7.
   tolerance = !time.is_steady() ? 3e-4 : degree < 4 ? 1e-8 : 1e-6;
-  solver.add("Tolerance", tolerance, "The relative residual at which a solve stops.", {1e-15, 0.1});
+  const std::string meaning = "The relative residual at which a solve stops.";
+  std::optional<double> given_tolerance;
+  if (time.is_steady() && has_inertia())
+    solver.add("Tolerance", given_tolerance,
+               fmt::format("{} By default {}, and 1e-05 if resolved particles translate.", meaning,
+                           tolerance),
+               {1e-15, 0.1});
+  else
+    solver.add("Tolerance", tolerance, meaning, {1e-15, 0.1});
+  tolerance = given_tolerance.value_or(tolerance);
+  frame_tolerance = given_tolerance.value_or(1e-5);
   solver.add("Maximum iterations", most_iterations, "A linear solve that needs more fails the run.",
              {2, 1e9});
   solver.add("Maximum Newton steps", most_newton_steps,

@@ -284,6 +284,23 @@ void UncutOperator<dim>::add_source(FlowVector &result, const Samples &source) c
 }
 
 template <int dim>
+std::pair<Samples, Samples> UncutOperator<dim>::coefficients_of(const unsigned int cell) const
+{
+  const std::vector<unsigned int> &cells = quadrature.uncut_cells;
+  const std::size_t place = std::lower_bound(cells.begin(), cells.end(), cell) - cells.begin();
+  const std::size_t b = place / Lanes::size();
+  const std::size_t lane = place % Lanes::size();
+  Assert(batches[b].cells[lane] == cell, ExcInternalError());
+  const auto unload = [&](const std::vector<Lanes> &all, const int width) {
+    Samples samples(all.empty() ? 0 : n_points, width);
+    for (Eigen::Index i = 0; i < samples.size(); ++i)
+      samples.data()[i] = all[b * samples.size() + i][lane];
+    return samples;
+  };
+  return {unload(transport, dim), unload(gradient, dim * dim)};
+}
+
+template <int dim>
 std::vector<bool> UncutOperator<dim>::batches_with(const std::vector<bool> &cells) const
 {
   std::vector<bool> marked;

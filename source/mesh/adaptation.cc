@@ -95,8 +95,18 @@ CellRecords<dim> urgencies_of(const Mesh<dim> &mesh, const std::vector<Wish> &wi
 }
 } // namespace
 
+std::optional<double> add_cells_per_diameter(const Section &adaptation)
+{
+  std::optional<double> cells = 6;
+  adaptation.add_number_or_auto(
+      "Cells per diameter", cells,
+      "The fewest cells across each particle's smallest diameter, or `auto` for 1 % of error.",
+      {0.1, 1e4});
+  return cells;
+}
+
 template <int dim>
-Adaptation<dim>::Adaptation(const Section &adaptation, const bool is_steady)
+Adaptation<dim>::Adaptation(const Section &adaptation, const bool is_steady, const bool has_wakes)
     : section(adaptation), cell_limit(limits::cells)
 {
   using Criteria = Registry<RefinementCriterion<dim>>;
@@ -114,6 +124,8 @@ Adaptation<dim>::Adaptation(const Section &adaptation, const bool is_steady)
     for (const char *key : {"Cells per diameter", "Band width"})
       adaptation.pass_over(key, "without one of the Criteria surface and envelope. Size the cells "
                                 "by the mesh's own keys");
+  else
+    chooses_cells = !add_cells_per_diameter(adaptation);
 
   std::vector<std::string> flow_keys;
   for (const std::string &name : names)
@@ -144,10 +156,20 @@ Adaptation<dim>::Adaptation(const Section &adaptation, const bool is_steady)
   if (n_cycles > 0 && flow_keys.empty())
     adaptation.refuse("Cycles",
                       "cycles need one of the Criteria that go by the flow, such as kelly");
+  has_wake_criteria = has_wakes && n_cycles == 0 && !flow_keys.empty();
+  if (has_wakes)
+    flow_keys.clear();
   flow_keys.emplace_back("Refined share");
   for (const std::string &key : flow_keys)
     if (n_cycles == 0)
       adaptation.warn_if_given(key, "in a steady run without Cycles");
+}
+
+template <int dim>
+typename Adaptation<dim>::Context Adaptation<dim>::with_choices(Context context) const
+{
+  context.chosen_cells = chooses_cells ? &chosen_cells : nullptr;
+  return context;
 }
 
 template <int dim>
@@ -162,7 +184,7 @@ std::vector<Wish> Adaptation<dim>::wishes(const Context &context) const
   for (const auto &criterion : criteria)
     if (context.velocity != nullptr || criterion->keys_of_flow().empty())
     {
-      const std::vector<Wish> own = criterion->wishes(context);
+      const std::vector<Wish> own = criterion->wishes(with_choices(context));
       for (unsigned int c = 0; c < finest.size(); ++c)
         finest[c] = {std::max(finest[c].action, own[c].action),
                      std::max(finest[c].urgency, own[c].urgency)};
@@ -229,23 +251,46 @@ void Adaptation<dim>::check_growth(const Mesh<dim> &mesh, const std::vector<Wish
 }
 
 template <int dim>
+double Adaptation<dim>::reach(const Mesh<dim> &mesh) const
+{
+  double farthest = 0;
+  for (const auto &criterion : criteria)
+    farthest = std::max(farthest, criterion->reach(mesh));
+  return farthest;
+}
+
+template <int dim>
 void Adaptation<dim>::update(Mesh<dim> &mesh, const TimeStep &step, const TrafficSource &traffic,
                              const VelocitySource &velocity)
 {
-  MPI_Comm communicator = mesh.communicator();
-  double reach = 0;
-  for (const auto &criterion : criteria)
-    reach = std::max(reach, criterion->reach(mesh));
-  Traffic near = traffic(mesh.cells()->territory(reach));
+  const Traffic near = traffic(mesh.cells()->territory(reach(mesh)));
   const Bodies<dim> present(near.bodies, mesh.periodicity());
   for (const auto &criterion : criteria)
     if (step.number == 0)
-      criterion->check_size({mesh, present, step.time});
+      criterion->check_size(with_choices({mesh, present, step.time}));
   if (step.number > 0 && ++age < longest_life &&
-      count_wishes(Wish::refine, wishes({mesh, present, step.time}), communicator) == 0)
+      count_wishes(Wish::refine, wishes({mesh, present, step.time}), mesh.communicator()) == 0)
     return;
   age = 0;
+  renew(mesh, step.time, traffic, near, step.number > 1 ? velocity() : std::nullopt, share);
+}
 
+template <int dim>
+bool Adaptation<dim>::follow_wakes(Mesh<dim> &mesh, const TrafficSource &traffic,
+                                   const VelocitySource &velocity)
+{
+  const double before = mesh.n_cells();
+  renew(mesh, 0, traffic, traffic(mesh.cells()->territory(reach(mesh))), velocity(), std::nullopt);
+  return mesh.n_cells() > 1.1 * before;
+}
+
+/// @p near is the @p traffic for the mesh as it is, and @p field the velocity on it.
+template <int dim>
+void Adaptation<dim>::renew(Mesh<dim> &mesh, const double time, const TrafficSource &traffic,
+                            Traffic near, std::optional<VelocityField<dim>> field,
+                            const std::optional<double> refined_share)
+{
+  MPI_Comm communicator = mesh.communicator();
   const auto ahead = [&] {
     return Bodies<dim>(swept(near.bodies, near.travel), mesh.periodicity());
   };
@@ -260,29 +305,28 @@ void Adaptation<dim>::update(Mesh<dim> &mesh, const TimeStep &step, const Traffi
         mesh.cell(c)->set_coarsen_flag();
     const Bodies<dim> now(near.bodies, mesh.periodicity());
     mesh.execute_flags([&](const auto &cell) { return cost<dim>(cell, now); });
-    near = traffic(mesh.cells()->territory(reach));
+    near = traffic(mesh.cells()->territory(reach(mesh)));
     return true;
   };
 
-  std::optional<VelocityField<dim>> field = step.number > 1 ? velocity() : std::nullopt;
   const bool knows_flow = field.has_value();
   std::vector<Wish> wanted =
-      wishes({mesh, ahead(), step.time, knows_flow, knows_flow ? &*field : nullptr, share});
+      wishes({mesh, ahead(), time, knows_flow, knows_flow ? &*field : nullptr, refined_share});
   field.reset();
   const CellRecords<dim> urgencies = urgencies_of(mesh, wanted);
   while ((knows_flow || mesh.n_cells() <= cell_limit) && grant(wanted))
-    wanted = wishes({mesh, ahead(), step.time});
+    wanted = wishes({mesh, ahead(), time});
 
   for (std::uint64_t count = mesh.n_cells(); count > cell_limit; count = mesh.n_cells())
   {
     has_given_way = true;
-    if (!knows_flow || !grant(savings({mesh, ahead(), step.time, true}, urgencies)) ||
+    if (!knows_flow || !grant(savings({mesh, ahead(), time, true}, urgencies)) ||
         mesh.n_cells() == count)
       throw section.error(
           "Maximum cells",
           fmt::format("at t = {:.6g} the mesh needs at least {} cells, whatever the flow. Raise "
                       "this limit, or ask for fewer Cells per diameter or Global refinements",
-                      step.time, count));
+                      time, count));
   }
 }
 

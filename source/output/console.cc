@@ -127,13 +127,14 @@ void Console<dim>::show_contacts(const ParticleSystem<dim> &system) const
 
 template <int dim>
 void Console<dim>::show_summary(const ParticleSystem<dim> &system, const Results &measured,
-                                const double memory)
+                                const double memory, const bool is_snapshot)
 {
   out << (is_terminal && !settings.is_steady() ? "\n\n" : "\n");
   if (last_step.number == 0)
     return;
   if (settings.is_steady())
-    out << fmt::format("Steady state with {} unknowns, in {} iterations\n", last_fluid.unknowns,
+    out << fmt::format("{} with {} unknowns, in {} iterations\n",
+                       is_snapshot ? "Snapshot" : "Steady state", last_fluid.unknowns,
                        total_iterations);
   else if (last_fluid.unknowns == 0)
     out << fmt::format("Reached t = {:.6g} in {} steps\n", last_step.time, last_step.number);

@@ -204,6 +204,8 @@ Results Output<dim>::finish(const State &state)
         {"run/mesh diagonal", upper.distance(lower)},
         {"run/wall seconds", Utilities::MPI::max(stopwatch.elapsed(), communicator)}})
     results.push_back({{value}, name});
+  if (settings.is_steady())
+    results.push_back({{state.is_snapshot ? 1. : 0.}, "run/snapshot"});
   on_first_rank(communicator, [&] { write_results(*directory / "results.csv", results); });
   show_summary(state);
   return results;
@@ -222,9 +224,9 @@ void Output<dim>::show_summary(const State &state)
 {
   Utilities::System::MemoryStats memory{};
   Utilities::System::get_memory_stats(memory);
-  console.show_summary(
-      state.particles, measuring.measured(),
-      Utilities::MPI::sum(1024. * static_cast<double>(memory.VmHWM), communicator));
+  console.show_summary(state.particles, measuring.measured(),
+                       Utilities::MPI::sum(1024. * static_cast<double>(memory.VmHWM), communicator),
+                       state.is_snapshot);
 }
 
 template class Output<2>;

@@ -9,12 +9,14 @@ namespace silt
 void run(const Job &job, const RunOptions &options)
 {
   // A study and an accuracy target go on from where they were, whether asked to or not.
-  if (!options.study.empty())
+  const std::unique_ptr<Case> one = options.study.empty() ? job.read() : nullptr;
+  if (const std::string &assignment = one ? one->study() : options.study; !assignment.empty())
   {
-    const Study study(job, options.study);
+    const Job single = job.with({"Study="});
+    const Study study(single, assignment, one ? job.file.string() + ": Study =" : "--study");
     options.checks_only ? study.check() : study.run();
   }
-  else if (const std::unique_ptr<Case> one = job.read(); options.checks_only)
+  else if (options.checks_only)
     one->check(options.resumes && one->accuracy().quantity.empty());
   else if (one->accuracy().quantity.empty())
     one->run(options.resumes);

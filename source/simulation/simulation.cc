@@ -1,5 +1,6 @@
 #include <silt/base/limits.h>
 #include <silt/base/registry.h>
+#include <silt/coupling/snapshot.h>
 #include <silt/mesh/stored_mesh.h>
 #include <silt/simulation/signals.h>
 #include <silt/simulation/simulation.h>
@@ -54,6 +55,9 @@ Simulation<dim>::Simulation(const Deck &deck, MPI_Comm communicator, std::ostrea
       horizon(time.end)
 {
   stopwatch.begin("set-up");
+  deck.root().add("Study", own_study,
+                  "Subsection/Key=value,value,... runs the deck once for each value, as --study "
+                  "does.");
   if (!coupling->has_fluid())
   {
     for (const char *unused : {"Adaptation", "Deformation"})
@@ -74,7 +78,12 @@ Simulation<dim>::Simulation(const Deck &deck, MPI_Comm communicator, std::ostrea
   else
   {
     deformation.reset();
-    adaptation.emplace(section.subsection("Adaptation"), time.is_steady());
+    adaptation.emplace(section.subsection("Adaptation"), time.is_steady(),
+                       time.is_steady() && coupling->drafts() && !input.empty());
+    if (const std::optional<CellsNeeded> needed = coupling->cells_for(0);
+        adaptation->is_automatic() && !(needed && needed->enough))
+      section.subsection("Adaptation")
+          .refuse("Cells per diameter", "auto is calibrated for Method = nitsche. Give a number");
   }
   target = read_accuracy_target(deck.root(), output.measurements().names());
   target.dimension = dim;
@@ -98,6 +107,7 @@ bool Simulation<dim>::set_up(const ArchiveReader *archive)
                  Container<dim>(mesh.walls(), mesh.periodicity(), mesh.bounding_box(),
                                 coupling->surroundings(mesh, horizon), mesh.communicator()),
                  gravity, time, horizon);
+  resolution.emplace(*coupling, *system, gravity, time, adaptation ? &*adaptation : nullptr);
   if (archive == nullptr)
   {
     coupling->fit_mesh(mesh, *system);
@@ -107,6 +117,9 @@ bool Simulation<dim>::set_up(const ArchiveReader *archive)
   {
     stopwatch.add_earlier_runs(earlier_seconds);
     system->restore(*archive);
+    resolution->restore(*archive);
+    if (archive->has("snapshot"))
+      snapshot_reasons = archive->text("snapshot");
     restore_mesh(*archive, mesh);
     if (adaptation)
       adaptation->restore(*archive);
@@ -123,13 +136,16 @@ bool Simulation<dim>::set_up(const ArchiveReader *archive)
     screen << "Warning: " << warning << '\n';
   const unsigned long n_particles = system->statistics().n_particles;
   const unsigned int n_ranks = Utilities::MPI::n_mpi_processes(mesh.communicator());
-  screen << fmt::format("{}D, {} particle{}, {} cells, {} rank{}, {}\n", dim, n_particles,
-                        n_particles == 1 ? "" : "s", mesh.n_cells(), n_ranks,
-                        n_ranks == 1 ? "" : "s",
-                        time.is_steady() ? "steady"
-                                         : fmt::format("to t = {} in steps of at most {}", time.end,
-                                                       time.longest_step));
+  screen << fmt::format(
+      "{}D, {} particle{}, {} cells, {} rank{}, {}\n", dim, n_particles,
+      n_particles == 1 ? "" : "s", mesh.n_cells(), n_ranks, n_ranks == 1 ? "" : "s",
+      time.is_steady() ? "steady"
+      : !time.has_given_step
+          ? fmt::format("to t = {} in steps that the motion chooses", time.end)
+          : fmt::format("to t = {} in steps of at most {}", time.end, time.longest_step));
   screen << coupling->description();
+  if (resolution->is_wanted())
+    resolution->describe(*coupling->view(), screen);
   if (archive != nullptr)
     screen << fmt::format("Going on from {}, at t = {:.6g}\n", archive->path().string(),
                           last_step.time);
@@ -148,6 +164,9 @@ void Simulation<dim>::write_checkpoint()
       adaptation->save(archive);
     if (deformation)
       deformation->save(archive, mesh);
+    resolution->save(archive);
+    if (!snapshot_reasons.empty())
+      archive.add_text("snapshot", snapshot_reasons);
     system->save(archive);
     coupling->save(archive);
     output.save(archive);
@@ -161,12 +180,14 @@ void Simulation<dim>::advance()
   stopwatch.begin("particles");
   const TimeStep step = next_step(time, last_step, coupling->longest_step(), *system);
   const auto guess = coupling->expected_drives();
-  const Assembly<dim> prediction = guess ? system->move(step, *guess) : Assembly<dim>();
+  Assembly<dim> prediction = guess ? system->move(step, *guess) : Assembly<dim>();
   const std::vector<Particle<dim>> &predicted = guess ? prediction.particles : system->owned();
 
   // 2. Fit the mesh to them.
   if (!time.is_steady() || step.number > 1)
     adapt_mesh(step, predicted);
+  else if (adaptation && adaptation->follows_wakes())
+    fit_mesh_to_wakes(step, prediction.particles);
 
   // 3. Solve for the fluid, and 4. move the particles, until the two agree.
   coupling->begin_step(step, predicted);
@@ -187,7 +208,41 @@ void Simulation<dim>::advance()
   stopwatch.begin("output");
   last_step = step;
   mean_velocity = fluid.mean_velocity;
+  review_step();
   output.record(fluid, state(output.looks_at_flow(step)), has_reached_end());
+}
+
+/// Looks for what makes the results doubtful.
+template <int dim>
+void Simulation<dim>::review_step()
+{
+  if (time.is_steady())
+    snapshot_reasons = fmt::to_string(fmt::join(coupling->snapshot_reasons(), "; "));
+  if (resolution->is_wanted() && (last_step.number % 10 == 0 || has_reached_end()))
+    resolution->observe(*coupling->view(), !has_reached_end(), screen);
+}
+
+/// The result refers to @p step and @p particles.
+template <int dim>
+typename Adaptation<dim>::TrafficSource
+Simulation<dim>::traffic_of(const TimeStep &step, const std::vector<Particle<dim>> &particles) const
+{
+  return [this, &step, &particles](const std::vector<BoundingBox<dim>> &territory) {
+    const std::vector<Particle<dim>> none;
+    const std::vector<Particle<dim>> &predicted =
+        coupling->has_point_particles() ? none : particles;
+    std::vector<double> reaches;
+    reaches.reserve(predicted.size());
+    for (const Particle<dim> &particle : predicted)
+      reaches.push_back((deformation ? deformation->reach() : 1) * particle.diameter());
+
+    const std::vector<Particle<dim>> near =
+        system->with_copies(predicted, system->halo(predicted, reaches, territory));
+    typename Adaptation<dim>::Traffic result{bodies_of(near), {}};
+    for (const Particle<dim> &particle : near)
+      result.travel.push_back(step.size * particle.centre_velocity());
+    return result;
+  };
 }
 
 template <int dim>
@@ -196,21 +251,7 @@ void Simulation<dim>::adapt_mesh(const TimeStep &step, const std::vector<Particl
   if (!adaptation && !deformation)
     return;
   stopwatch.begin("mesh");
-  const std::vector<Particle<dim>> none;
-  const std::vector<Particle<dim>> &predicted = coupling->has_point_particles() ? none : particles;
-  std::vector<double> reaches;
-  reaches.reserve(predicted.size());
-  for (const Particle<dim> &particle : predicted)
-    reaches.push_back((deformation ? deformation->reach() : 1) * particle.diameter());
-
-  const auto traffic = [&](const std::vector<BoundingBox<dim>> &territory) {
-    const std::vector<Particle<dim>> near =
-        system->with_copies(predicted, system->halo(predicted, reaches, territory));
-    typename Adaptation<dim>::Traffic result{bodies_of(near), {}};
-    for (const Particle<dim> &particle : near)
-      result.travel.push_back(step.size * particle.centre_velocity());
-    return result;
-  };
+  const auto traffic = traffic_of(step, particles);
   if (deformation)
   {
     deformation->update(mesh, [&](const auto &territory) { return traffic(territory).bodies; });
@@ -221,7 +262,31 @@ void Simulation<dim>::adapt_mesh(const TimeStep &step, const std::vector<Particl
   }
   const bool was_limited = adaptation->was_limited();
   adaptation->update(mesh, step, traffic, [&] { return coupling->velocity_on_mesh(); });
-  if (adaptation->was_limited() && !was_limited)
+  if (!was_limited)
+    warn_if_limited(step);
+}
+
+/// The rough solutions are the first steps of the nonlinear iteration, which would be taken anyway.
+template <int dim>
+void Simulation<dim>::fit_mesh_to_wakes(const TimeStep &step, std::vector<Particle<dim>> &predicted)
+{
+  bool has_grown = true;
+  for (unsigned int round = 0; has_grown && round < limits::levels; ++round)
+  {
+    coupling->draft(step, predicted);
+    stopwatch.begin("mesh");
+    if (resolution->is_wanted() && adaptation->is_automatic())
+      resolution->observe(*coupling->view(), true, screen);
+    has_grown = adaptation->follow_wakes(mesh, traffic_of(step, predicted),
+                                         [&] { return coupling->velocity_on_mesh(); });
+  }
+  warn_if_limited(step);
+}
+
+template <int dim>
+void Simulation<dim>::warn_if_limited(const TimeStep &step) const
+{
+  if (adaptation->was_limited())
     screen << fmt::format(
         "\nWarning: from step {} on, Maximum cells keeps the mesh coarser than the criteria ask\n",
         step.number);
@@ -302,6 +367,11 @@ Results Simulation<dim>::run(const bool resumes)
                           output.measurements().reason_to_stop());
   Results results = output.finish(state());
   screen << coupling->description();
+  if (time.is_steady() && coupling->drafts() && snapshot_reasons.empty())
+    warn_if_unstable(*system, gravity, mean_velocity, time, screen);
+  if (!snapshot_reasons.empty())
+    screen << "Warning: this result is only a snapshot, and no steady state: " << snapshot_reasons
+           << ". Run it in time for the true motion\n";
   return results;
 }
 

@@ -7,8 +7,20 @@ namespace silt
 {
 namespace
 {
+/// In diameters. The wake passes through the map's edge, and the error of a step there feeds its
+/// oscillations: at 0.2 diameters a sphere at Re = 240 swings, and at 0.1 it falls steadily.
 template <int dim>
-double particle_limit(const Particle<dim> &particle, const double time, const double longest)
+double longest_travel(const Particle<dim> &particle, const Surroundings<dim> &fluid,
+                      const TimeSettings &settings)
+{
+  const double reynolds = particle.sweeping_speed(particle.velocity) * particle.diameter() *
+                          fluid.density / fluid.viscosity;
+  return settings.has_given_step ? 0.35 : 20 / std::clamp(reynolds, 100., 200.);
+}
+
+template <int dim>
+double particle_limit(const Particle<dim> &particle, const double time, const double longest,
+                      const double travel)
 {
   const double diameter = particle.diameter();
   double speed =
@@ -18,8 +30,8 @@ double particle_limit(const Particle<dim> &particle, const double time, const do
       speed = std::max(
           speed, particle.sweeping_speed(particle.kind->given_velocity(time + share * longest)));
   const double acceleration = particle.sweeping_speed(particle.acceleration);
-  return 1 / std::max({speed / (0.35 * diameter), std::sqrt(acceleration / (0.12 * diameter)),
-                       1 / longest});
+  return 1 / std::max({speed / (travel * diameter),
+                       0.35 / travel * std::sqrt(acceleration / (0.12 * diameter)), 1 / longest});
 }
 
 /// The shortest time in which a gap changes by half.
@@ -58,8 +70,10 @@ double size_in_fluid(const TimeSettings &settings, const TimeStep &previous, dou
   const bool has_surfaces = !system.container().surroundings.has_points;
   for (const Particle<dim> &particle : system.owned())
     if (has_surfaces)
-      limit =
-          std::min(limit, particle_limit(particle, previous.time, 2 * size / settings.step_factor));
+      limit = std::min(
+          limit,
+          particle_limit(particle, previous.time, 2 * size / settings.step_factor,
+                         longest_travel(particle, system.container().surroundings, settings)));
   limit = Utilities::MPI::min(limit, system.container().communicator);
 
   if (!settings.adaptive && size > 10 * limit)
@@ -79,6 +93,8 @@ double size_in_fluid(const TimeSettings &settings, const TimeStep &previous, dou
   // BDF2 loses its stability if steps keep growing by more than 1 + √2.
   if (previous.number > 0)
     size = std::min(size, 2 * previous.size);
+  else if (!settings.has_given_step)
+    size /= 16; // Nothing is known yet of how fast things change.
   if (size < 1e-9 * previous.time)
     throw RunError(
         fmt::format("the time step has shrunk to {:.3g}: the solution is blowing up", size));

@@ -11,10 +11,10 @@
 
 namespace silt
 {
-Study::Study(const Job &job, const std::string &assignment) : job(job)
+Study::Study(const Job &job, const std::string &assignment, const std::string &origin) : job(job)
 {
   const auto error = [&](const std::string &cause) {
-    return InputError(fmt::format("--study \"{:.200}\": {}", assignment, cause));
+    return InputError(fmt::format("{} \"{:.200}\": {}", origin, assignment, cause));
   };
   const std::size_t equals = assignment.find('=');
   if (equals == std::string::npos)
@@ -50,7 +50,7 @@ Study::Study(const Job &job, const std::string &assignment) : job(job)
       const std::string place = "--set \"" + key + '=';
       if (message.rfind(place, 0) != 0)
         throw;
-      throw InputError("--study" + message.substr(5) +
+      throw InputError(origin + message.substr(5) +
                        (message.find("components") == std::string::npos
                             ? ""
                             : ". Values that hold commas are separated by | instead"));

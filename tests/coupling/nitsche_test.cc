@@ -68,6 +68,18 @@ TEST(ParallelCutCells, GiveTheVolumeAndAreaOfSpheres)
   check_measures<3>(ball<3>, false);
 }
 
+TEST(ParallelCutCells, MissNoCapOfASphereThatNearsAFace)
+{
+  AdaptedMesh<3> grid(cube);
+  const auto shape = sphere<3>(0.75);
+  for (int n = -20; n <= 20; ++n)
+  {
+    const Point<3> centre(0.015, 0.0225, 0.125 + 1e-4 * n);
+    EXPECT_NEAR(measure(grid.mesh, grid.adapt_to(*shape, {centre}))[1] / (numbers::PI * 0.5625), 1,
+                5e-5);
+  }
+}
+
 TEST(ParallelCutCells, TheGhostPenaltyIgnoresSmoothFieldsAndNotKinks)
 {
   for (const auto &keys : {cube, ball<2>})

@@ -5,6 +5,7 @@ from statistics import mean
 
 from support.case import Case, vector
 from support.collisions import assert_drafting, rebound
+from support.drag import clift
 
 
 class Mueller(Case):
@@ -17,16 +18,34 @@ class Mueller(Case):
 
 class UhlmannDusek(Case):
     def test_case_a(self):
-        speed = -self.silt("uhlmann_dusek_a").last["vz"]
+        last = self.silt("uhlmann_dusek_a").last
         for reference in (1.285, 1.292):
-            self.assert_within("Uhlmann-Dusek A", speed, reference, 0.02)
+            self.assert_within("Uhlmann-Dusek A", -last["vz"], reference, 0.012)
+        self.assertLess(hypot(last["vx"], last["vy"]), 0.02)
+
+    def test_case_b(self):
+        rows = [row for row in self.silt("uhlmann_dusek_b").particles if row["time"] > 46]
+        drifts = [hypot(row["vx"], row["vy"]) for row in rows]
+        for reference in (1.356, 1.363):
+            self.assert_within("Uhlmann-Dusek B, down", mean(-row["vz"] for row in rows), reference,
+                               0.012)
+        self.assert_within("Uhlmann-Dusek B, across", mean(drifts), 0.127, 0.1)
+        self.assertLess(max(drifts) - min(drifts), 0.08 * mean(drifts))
 
 
 class MordantPinton(Case):
     def test_case_2(self):
         # The wake sheds vortices, so the speed is a mean.
         speed = mean(-row["vz"] for row in self.silt("mordant_pinton").particles if row["time"] > 3)
-        self.assert_within("Mordant-Pinton", speed / sqrt(9.81 / 6), 1.797, 0.03)
+        self.assert_within("Mordant-Pinton", speed / sqrt(9.81 / 6), 1.797, 0.02)
+
+
+class DragCurve(Case):
+    def test_against_clifts_law(self):
+        for row in self.silt("drag_curve").rows("study.csv"):
+            reynolds = float(row["settling/Reynolds number"])
+            self.assert_within(f"Cd at Re = {reynolds:.3g}",
+                               float(row["settling/drag coefficient"]), clift(reynolds), 0.03)
 
 
 class VortexShedding(Case):

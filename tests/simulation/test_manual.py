@@ -10,14 +10,18 @@ from support.case import CELLS, DECKS, Case
 ROOT = DECKS.parent
 SMALLER = {
     "dense_array": {"Mesh/Arguments": "1,1,1 : 0,0,0 : 1.4,1.4,1.4 : true", CELLS: 5},
+    "drag_curve": {"Study": ""},
     "dry_bed": {"Particles/spheres/Count": 2000},
     "heavy_balls": {"Time/End": 2e-4, "Time/Step": 1e-4},
     "many_discs": {"Particles/discs/Count": 10, "Mesh/Global refinements": 2},
     "many_spheres": {"Particles/spheres/Count": 2},
+    "mordant_pinton": {"Time/End": 1e-4, "Time/Step": 5e-5},
     "point_million": {"Particles/sand/Count": 5000},
     "settling_bed": {"Particles/beads/Count": 4},
     "shear_wave": {"Lattice Boltzmann/Spacing": 0.002},
-    "ten_cate_accuracy": {"Accuracy/Quantity": "", "Accuracy/Tolerance": ""}}
+    "ten_cate_accuracy": {"Accuracy/Quantity": "", "Accuracy/Tolerance": ""},
+    "uhlmann_dusek_a": {"Time/End": 0.02, "Time/Step": 0.01},
+    "uhlmann_dusek_b": {"Time/End": 0.02, "Time/Step": 0.01}}
 
 
 def with_includes(deck):

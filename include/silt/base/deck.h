@@ -49,6 +49,10 @@ public:
   void add(const std::string &key, bool &value, const std::string &meaning) const;
   void add(const std::string &key, std::string &value, const std::string &meaning) const;
 
+  /// A number, or `auto`, which empties @p value.
+  void add_number_or_auto(const std::string &key, std::optional<double> &value,
+                          const std::string &meaning, Range range) const;
+
   /// A list of whole numbers, such as boundary ids.
   void add(const std::string &key, std::vector<unsigned int> &values,
            const std::string &meaning) const;

@@ -29,6 +29,8 @@ struct TimeSettings
   Scheme scheme = Scheme::bdf2;
   double end = 0;
   double longest_step = 0;
+  /// If not, `longest_step` is a share of the run, and the motion shortens it for accuracy too.
+  bool has_given_step = true;
   /// The floor under steps that a closing gap shortens.
   std::optional<double> shortest_step;
   bool adaptive = true;

@@ -30,6 +30,17 @@ struct Estimate
   /// The bytes of all ranks together, beside those of the program itself.
   double memory = 0;
   std::vector<std::string> warnings;
+  /// Whether nothing carries the particles' weight, so that fluid and particles fall together.
+  bool accelerates = false;
+};
+
+/// The cells across a particle that a Reynolds number calls for.
+struct CellsNeeded
+{
+  /// With fewer, the result is clearly wrong.
+  double least;
+  /// For an error of about 1 %. Nothing if the method cannot promise that.
+  std::optional<double> enough;
 };
 
 /// One way for fluid and particles to feel each other. A plugin kind: the constructor receives the
@@ -70,6 +81,9 @@ public:
   /// A lower bound, by which hopeless meshes are refused.
   virtual double least_bytes_per_cell() const = 0;
 
+  /// Nothing unless the mesh is to resolve the flow at the particles' surfaces.
+  virtual std::optional<CellsNeeded> cells_for(double /*reynolds*/) const { return std::nullopt; }
+
   /// For a run until @p horizon. Throws InputError for boundaries that the mesh lacks.
   virtual Surroundings<dim> surroundings(const Mesh<dim> &mesh, double horizon) const = 0;
 
@@ -90,6 +104,13 @@ public:
   /// the method needs no prediction.
   virtual std::optional<Drives> expected_drives() const { return std::nullopt; }
 
+  /// Whether a steady flow has wakes, for which draft() can find the mesh.
+  virtual bool drafts() const { return false; }
+
+  /// Solves a steady step roughly and for the refinement criteria alone, and gives the @p predicted
+  /// particles their velocities. The next solve starts from there.
+  virtual void draft(const TimeStep & /*step*/, Particles & /*predicted*/) {}
+
   virtual void begin_step(const TimeStep & /*step*/, const Particles & /*predicted*/) {}
 
   /// Advances the fluid, and returns what drives the particles through the step.
@@ -108,6 +129,9 @@ public:
 
   /// Also sets the load and the trail of each particle, and in a steady run its velocity.
   virtual FluidStep<dim> end_step(Particles &moved) = 0;
+
+  /// After a steady step has been accepted: why no steady state exists, if none does.
+  virtual std::vector<std::string> snapshot_reasons() const { return {}; }
 
   /// For the refinement criteria.
   virtual std::optional<VelocityField<dim>> velocity_on_mesh() const { return std::nullopt; }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <silt/dem/particle_system.h>
+#include <silt/coupling/method.h>
 #include <silt/flow/settings.h>
 #include <silt/mesh/mesh.h>
 
@@ -21,4 +21,12 @@ Surroundings<dim> surroundings_of(const FlowSettings<dim> &flow, const Mesh<dim>
 template <int dim>
 void check_anchor(const FlowSettings<dim> &flow, const ParticleSystem<dim> &particles,
                   bool are_felt = true);
+
+/// Looks for a periodic direction along which nothing carries the particles' weight: no wall, no
+/// held particle and no force. Notes that in the @p estimate, with a warning. In a steady run it
+/// throws InputError. @p depth is that of a 2D fluid in which spheres move. Collective.
+template <int dim>
+void check_weight(const FlowSettings<dim> &flow, const Mesh<dim> &mesh,
+                  const ParticleSystem<dim> &particles, const Tensor<1, dim> &gravity,
+                  Estimate &estimate, double depth = 1);
 } // namespace silt

@@ -37,6 +37,15 @@ template <int dim>
 double expected_speed(const Census<dim> &group, const Container<dim> &container, double gravity,
                       const TimeSettings &time);
 
+/// By that speed, for the largest of them.
+template <int dim>
+double expected_reynolds_number(const Census<dim> &group, const Container<dim> &container,
+                                const double gravity, const TimeSettings &time)
+{
+  return expected_speed(group, container, gravity, time) * group.largest.diameter() *
+         container.surroundings.density / container.surroundings.viscosity;
+}
+
 template <int dim>
 Forecast forecast(const std::vector<Census<dim>> &groups, const Container<dim> &container,
                   const Tensor<1, dim> &gravity, const ContactLaw<dim> &law, double duration);

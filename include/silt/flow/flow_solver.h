@@ -2,7 +2,9 @@
 
 #include <silt/base/stopwatch.h>
 #include <silt/flow/history.h>
+#include <silt/flow/moving_frame.h>
 #include <silt/flow/settings.h>
+#include <silt/flow/step_error.h>
 #include <silt/mesh/refinement_criterion.h>
 
 #include <memory>
@@ -46,9 +48,18 @@ public:
   /// The same for a fluid that fills the mesh, with its history in place.
   void begin_step(const TimeStep &step, const StepWeights &weights, VolumeTerms volume);
 
+  /// In a step that has been begun: the history does not know one of the bodies, and must not be
+  /// projected as if a new mesh were all that it lacked.
+  void keep_history();
+
+  /// The frame of the steady steps that follow. Nothing for that of the walls.
+  void set_frame(std::optional<MovingFrame<dim>> moving) { frame = std::move(moving); }
+
   /// The bodies' velocities, with @p loads added to the equations of the owned ones. Throws
-  /// RunError if the equations cannot be solved.
-  std::vector<RigidVector<dim>> solve(const std::vector<RigidVector<dim>> &loads);
+  /// RunError if the equations cannot be solved. A steady solution that @p is_rough serves only to
+  /// adapt the mesh, and as a guess.
+  std::vector<RigidVector<dim>> solve(const std::vector<RigidVector<dim>> &loads,
+                                      bool is_rough = false);
 
   /// What each body's equations lack in the last solution: the force that holds a mode that is not
   /// free, negated.
@@ -59,8 +70,13 @@ public:
 
   Result end_step();
 
-  /// The step at which the flow crosses a few cells, unless viscosity outruns it there.
-  double longest_step() const { return courant_step; }
+  /// The step at which the flow crosses a few cells, unless viscosity outruns it there. If the
+  /// deck gives no step, it is also short enough for a small error.
+  double longest_step() const
+  {
+    return settings.time.has_given_step ? courant_step
+                                        : std::min(courant_step, step_error.next_step());
+  }
 
   /// The latest fields. In covered cells the velocity is the body's.
   const CellField<dim> &velocity() const { return history.velocity(); }
@@ -95,5 +111,8 @@ private:
   /// For each owned cell of the last step.
   std::vector<typename FluidRegion<dim>::State> states;
   double courant_step = 0;
+  StepError step_error;
+  bool has_ended_step = false;
+  std::optional<MovingFrame<dim>> frame;
 };
 } // namespace silt

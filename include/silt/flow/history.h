@@ -40,6 +40,11 @@ public:
   void push(CellField<dim> velocity, const FluidQuadrature<dim> &quadrature, const Trace &old,
             const StepWeights &weights);
 
+  /// Adds to the old velocities what makes them fit a new mesh. Call it before push(), with the
+  /// @p change at that step's quadrature points.
+  void correct(const Samples &change, const FluidQuadrature<dim> &quadrature, Trace &old,
+               const StepWeights &weights);
+
   const CellField<dim> &velocity() const { return latest; }
 
   /// The latest velocity must be on the mesh as it is. Collective.
@@ -51,6 +56,9 @@ private:
   /// The velocity before the latest; or for Newmark, the rates of velocity and position. The rate
   /// of position is stored because the map changes from step to step.
   std::optional<CellField<dim>> second;
+  /// What the velocity before the latest has gained by correct(), on the cells of the latest.
+  std::optional<CellField<dim>> correction;
+  std::optional<CellField<dim>> next_correction;
 };
 
 /// Where @p points were one step ago and two steps ago.

@@ -182,6 +182,10 @@ struct SurfaceTerms
     RigidVector<dim> velocity;
     /// The orthogonal projector onto the motions that are unknown.
     RigidMatrix<dim> freedom;
+    /// The velocity that its last steps extrapolate to, as they do the fluid's.
+    RigidVector<dim> extrapolated = RigidVector<dim>::Zero();
+    /// Its share in the velocity of a MovingFrame.
+    double frame_weight = 0;
   };
 
   /// A node of the velocity that has a body's motion, and no unknown of its own.

@@ -45,6 +45,15 @@ public:
   LinearSystem(const Step &step, const Ingredients &ingredients, double reaction,
                const Samples &transport, const Samples &gradient);
 
+  /// Adds a force per mass, given at the quadrature points, to the right-hand side. Collective.
+  void add_force(const Samples &force) { right_hand_side += tested(force); }
+
+  /// Adds Newton's term for the velocity V of a MovingFrame, −G V, with a G of its own. Collective.
+  void add_frame_term(const Samples &gradient);
+
+  /// What such a force adds to a right-hand side. Collective.
+  FlowVector tested(const Samples &force) const;
+
   /// The right-hand side less the operator, without Newton's terms and without the restriction.
   FlowVector residual(const FlowVector &x) const;
 
@@ -86,5 +95,7 @@ private:
   void apply_all(FlowVector &result, const FlowVector &x, bool with_newton_terms) const;
 
   FlowVector right_hand_side;
+  /// For each component of a frame's velocity, or empty.
+  std::vector<FlowVector> frame_columns;
 };
 } // namespace silt

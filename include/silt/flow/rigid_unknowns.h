@@ -53,6 +53,13 @@ public:
   /// Zeroes what is not unknown in the rigid block.
   void project(FlowVector &vector) const;
 
+  /// While the bodies are held, none of their motions is unknown.
+  void hold(const bool holds) const { is_holding = holds; }
+  bool are_held() const { return is_holding; }
+
+  /// The bodies' velocities in @p x, summed with their frame weights. Collective.
+  Tensor<1, dim> frame_velocity(const FlowVector &x) const;
+
   /// Whether an outer iteration finds that block, and the flow's solver leaves it alone.
   bool are_iterated() const { return terms.filters && terms.filters->penalty; }
 
@@ -112,5 +119,6 @@ private:
   std::vector<LiftedNode> tied;
   /// Where each entry of the velocity stands among those.
   std::vector<unsigned int> position;
+  mutable bool is_holding = false;
 };
 } // namespace silt

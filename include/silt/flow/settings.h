@@ -43,6 +43,8 @@ struct FlowSettings
   double grad_div = 0.1;
 
   double tolerance = 0;
+  /// That of a steady solve in the frame of moving bodies.
+  double frame_tolerance = 0;
   unsigned int most_iterations = 1000;
   unsigned int most_newton_steps = 40;
 };

@@ -37,6 +37,9 @@ public:
   /// (f, v + τ w·∇v)
   void add_source(FlowVector &result, const Samples &source) const;
 
+  /// w and G at the points of an uncut cell. G may be empty.
+  std::pair<Samples, Samples> coefficients_of(unsigned int cell) const;
+
   /// For each batch, whether it holds one of the marked cells.
   std::vector<bool> batches_with(const std::vector<bool> &cells) const;
 

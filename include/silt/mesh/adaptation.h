@@ -11,6 +11,9 @@
 
 namespace silt
 {
+/// Adds the key `Cells per diameter`, and returns its value. Nothing stands for `auto`.
+std::optional<double> add_cells_per_diameter(const Section &adaptation);
+
 /// Keeps the mesh fit for the bodies and the flow.
 ///
 /// A new mesh costs about as much as a step. So it is made to last: it is refined along the way
@@ -30,14 +33,24 @@ public:
   using TrafficSource = std::function<Traffic(const std::vector<BoundingBox<dim>> &)>;
   using VelocitySource = std::function<std::optional<VelocityField<dim>>()>;
 
-  /// Reads the keys of subsection Mesh/Adaptation.
-  explicit Adaptation(const Section &adaptation, bool is_steady = false);
+  /// Reads the keys of subsection Mesh/Adaptation. A steady flow that @p has_wakes gets the mesh
+  /// for them by follow_wakes().
+  explicit Adaptation(const Section &adaptation, bool is_steady = false, bool has_wakes = false);
+
+  /// Whether `Cells per diameter` is `auto`. Then choose_cells() must come before update().
+  bool is_automatic() const { return chooses_cells; }
+  void choose_cells(const Shape<dim> &shape, const double cells) { chosen_cells[&shape] = cells; }
 
   /// Call this before each step, and with a @p step of number zero for the first mesh. @p velocity
   /// is called only when the mesh is renewed. Throws InputError if the binding criteria need too
   /// many cells.
   void update(Mesh<dim> &mesh, const TimeStep &step, const TrafficSource &traffic,
               const VelocitySource &velocity);
+
+  /// Adapts the mesh to a rough steady solution, as a run in time would to that flow. Returns
+  /// whether it has grown so much that another round is due.
+  bool follow_wakes(Mesh<dim> &mesh, const TrafficSource &traffic, const VelocitySource &velocity);
+  bool follows_wakes() const { return has_wake_criteria; }
 
   /// How often a steady run adapts the mesh to its solution and solves again.
   unsigned int cycles() const { return n_cycles; }
@@ -53,6 +66,10 @@ public:
 private:
   using Context = typename RefinementCriterion<dim>::Context;
 
+  double reach(const Mesh<dim> &mesh) const;
+  void renew(Mesh<dim> &mesh, double time, const TrafficSource &traffic, Traffic near,
+             std::optional<VelocityField<dim>> field, std::optional<double> refined_share);
+  Context with_choices(Context context) const;
   std::vector<Wish> wishes(const Context &context) const;
   std::vector<Wish> savings(const Context &context, const CellRecords<dim> &urgencies) const;
   void check_growth(const Mesh<dim> &mesh, const std::vector<Wish> &wanted) const;
@@ -63,6 +80,9 @@ private:
   unsigned int n_cycles = 0;
   std::optional<double> share;
   double cell_limit;
+  bool has_wake_criteria = false;
+  bool chooses_cells = false;
+  std::map<const Shape<dim> *, double> chosen_cells;
 
   unsigned int age = 0;
   bool has_given_way = false;

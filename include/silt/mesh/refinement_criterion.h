@@ -4,6 +4,8 @@
 #include <silt/mesh/cell_field.h>
 #include <silt/mesh/mesh.h>
 
+#include <map>
+
 namespace silt
 {
 /// The last velocity, on the mesh as it is.
@@ -51,6 +53,8 @@ public:
     /// Between the cycles of a steady run, the share of the squared error whose cells are to be
     /// refined.
     std::optional<double> share{};
+    /// What `Cells per diameter = auto` stands for with each Body::shape. Null for a number.
+    const std::map<const Shape<dim> *, double> *chosen_cells = nullptr;
   };
 
   virtual ~RefinementCriterion() = default;

@@ -22,7 +22,8 @@ public:
                      const ParticleSystem<dim> &system);
 
   /// @p memory is the peak of all ranks together, in bytes, or zero if it is not known.
-  void show_summary(const ParticleSystem<dim> &system, const Results &measured, double memory);
+  void show_summary(const ParticleSystem<dim> &system, const Results &measured, double memory,
+                    bool is_snapshot);
 
   void save(ArchiveWriter &archive) const;
   void restore(const ArchiveReader &archive, const TimeStep &step);

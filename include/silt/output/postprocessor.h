@@ -19,6 +19,10 @@ struct RunState
   TimeStep step;
   /// Over the whole domain, particles included.
   Tensor<1, dim> mean_velocity;
+  /// Whether a steady run has found that no steady state exists.
+  bool is_snapshot = false;
+  /// Estimate::accelerates
+  bool accelerates = false;
 };
 
 /// Measures a run. A plugin kind: the constructor receives a subsection of Postprocessors.

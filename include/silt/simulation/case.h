@@ -24,6 +24,13 @@ public:
   virtual std::filesystem::path directory() const = 0;
   virtual const AccuracyTarget &accuracy() const = 0;
 
+  /// The deck's key `Study`.
+  virtual const std::string &study() const
+  {
+    static const std::string none;
+    return none;
+  }
+
   /// The text of `parameters.prm`.
   virtual std::string parameters() const = 0;
 };

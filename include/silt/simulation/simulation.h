@@ -5,6 +5,7 @@
 #include <silt/output/output.h>
 #include <silt/simulation/case.h>
 #include <silt/simulation/checkpoints.h>
+#include <silt/simulation/resolution_control.h>
 
 namespace silt
 {
@@ -25,20 +26,32 @@ public:
   bool has_checkpoint() const override { return checkpoints.exist(); }
   std::filesystem::path directory() const override { return output.path(); }
   const AccuracyTarget &accuracy() const override { return target; }
+  const std::string &study() const override { return own_study; }
   std::string parameters() const override { return deck.as_text(); }
 
 private:
   /// The initial state, or that of a checkpoint. Returns whether the deck has changed since that.
   bool set_up(const ArchiveReader *archive);
   void advance();
+  typename Adaptation<dim>::TrafficSource
+  traffic_of(const TimeStep &step, const std::vector<Particle<dim>> &particles) const;
+  void fit_mesh_to_wakes(const TimeStep &step, std::vector<Particle<dim>> &predicted);
+  void warn_if_limited(const TimeStep &step) const;
+  void review_step();
   void adapt_mesh(const TimeStep &step, const std::vector<Particle<dim>> &particles);
   bool has_reached_end() const;
   void run_to_end();
   void write_checkpoint();
   RunState<dim> state(const bool with_flow = true) const
   {
-    return {mesh,    *system,   with_flow ? coupling->view() : std::nullopt,
-            gravity, last_step, mean_velocity};
+    return {mesh,
+            *system,
+            with_flow ? coupling->view() : std::nullopt,
+            gravity,
+            last_step,
+            mean_velocity,
+            !snapshot_reasons.empty(),
+            expected.accelerates};
   }
 
   Stopwatch stopwatch;
@@ -56,8 +69,12 @@ private:
   std::optional<Adaptation<dim>> adaptation;
   std::optional<Deformation<dim>> deformation;
   AccuracyTarget target;
+  std::string own_study;
 
   std::optional<ParticleSystem<dim>> system;
+  std::optional<ResolutionControl<dim>> resolution;
+  /// Why a steady run has no steady state, or empty.
+  std::string snapshot_reasons;
   /// The end of the first run, for which the default stiffness was chosen.
   double horizon;
   TimeStep last_step;

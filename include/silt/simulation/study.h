@@ -9,7 +9,7 @@ class Study
 {
 public:
   /// Reads the deck with each value. Throws InputError.
-  Study(const Job &job, const std::string &assignment);
+  Study(const Job &job, const std::string &assignment, const std::string &origin = "--study");
 
   void check() const;
 

@@ -10,6 +10,14 @@ namespace
 /// In standard deviations of the force's envelope. Less than 0.05 % of it lies beyond.
 constexpr double cut_off = 4.2;
 
+/// The share with which a cell counts at a @p distance, in units of the cut-off. One that came in
+/// all at once would jolt the force in a short step.
+double fading(const double distance)
+{
+  const double x = std::clamp(10 * (1.05 - distance), 0., 1.);
+  return x * x * (3 - 2 * x);
+}
+
 /// Integrates both envelopes of one body after another against the functions of a cell.
 template <int dim>
 class EnvelopeIntegrator
@@ -21,7 +29,8 @@ public:
 
   /// Filters::Piece::weights, before they are normalised. It adds the envelopes' integrals to @p
   /// totals.
-  Eigen::MatrixXd operator()(const CellMap<dim> &map, const Body<dim> &body, Tensor<1, 2> &totals)
+  Eigen::MatrixXd operator()(const CellMap<dim> &map, const Body<dim> &body, const double share,
+                             Tensor<1, 2> &totals)
   {
     const double narrowest = Envelopes<dim>::dipole_width() * body.smallest_diameter() / 2;
     const auto &[gauss, table] =
@@ -37,7 +46,7 @@ public:
       for (int d = 0; d < dim; ++d)
         own[d] /= axes[d];
       squares[q] = own.norm_square();
-      volumes[q] = gauss.weight(q) *
+      volumes[q] = share * gauss.weight(q) *
                    (map.is_affine() ? map.volume() : determinant(map.jacobian(gauss.point(q))));
     }
     const auto envelope = [&](const double width) -> Eigen::VectorXd {
@@ -168,8 +177,11 @@ SurfaceTerms<dim> Envelopes<dim>::terms(const Setting &setting, const FluidRegio
   std::vector<Tensor<1, 2>> totals(setting.halo.size());
   for (unsigned int c = 0; c < cells.n_owned(); ++c)
     for (const Body<dim> *body : setting.bodies.near(cells[c].bounding_box(), reach * largest))
-      if (distance_to_box(body->centre, cells[c].bounding_box()) < reach * body->bounding_radius())
-        filters.pieces.push_back({c, body->index, integrate(cells[c], *body, totals[body->index])});
+      if (const double share = fading(distance_to_box(body->centre, cells[c].bounding_box()) /
+                                      (reach * body->bounding_radius()));
+          share > 0)
+        filters.pieces.push_back(
+            {c, body->index, integrate(cells[c], *body, share, totals[body->index])});
 
   setting.halo.share(totals);
   for (auto &piece : filters.pieces)

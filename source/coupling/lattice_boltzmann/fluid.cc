@@ -65,6 +65,24 @@ void Fluid::rescale(const double step)
   });
 }
 
+void Fluid::set_frame(const Tensor<1, 2> &velocity)
+{
+  const Tensor<1, 2> change = (velocity - frame_velocity) / scales.speed();
+  frame_velocity = velocity;
+  if (change.norm() == 0)
+    return;
+  sides.set_frame(velocity);
+  populations.update([&](Distribution<Lanes> &f, Grid::Index /*first*/) {
+    Moments<Lanes> moments = moments_of(f);
+    const Distribution<Lanes> before = equilibrium(moments);
+    for (const int axis : {0, 1})
+      moments.momentum[axis] -= change[axis];
+    const Distribution<Lanes> after = equilibrium(moments);
+    for (int q = 0; q < n_directions; ++q)
+      f[q] += after[q] - before[q];
+  });
+}
+
 void Fluid::prepare(const double start, const double size, const unsigned int count)
 {
   if (std::abs(size / scales.time - 1) > 1e-8)
@@ -111,14 +129,14 @@ Tensor<1, 2> Fluid::mean_velocity() const
     mean[axis] +=
         momentum[axis] + Utilities::MPI::sum(push, grid.communicator) / (2 * grid.n_nodes());
   }
-  return scales.speed() * mean;
+  return frame_velocity + scales.speed() * mean;
 }
 
 Tensor<1, 2> Fluid::velocity(const Grid::Index node) const
 {
   const std::array<double, 2> momentum = moments_of(populations.at(node)).momentum;
-  return scales.speed() *
-         Point<2>(momentum[0] + forcing.at(node, 0) / 2, momentum[1] + forcing.at(node, 1) / 2);
+  return frame_velocity + scales.speed() * Point<2>(momentum[0] + forcing.at(node, 0) / 2,
+                                                    momentum[1] + forcing.at(node, 1) / 2);
 }
 
 Fluid::Fields Fluid::fields() const
@@ -129,7 +147,7 @@ Fluid::Fields Fluid::fields() const
   populations.for_each_batch([&](const Distribution<Lanes> &f, const Grid::Index first) {
     const Moments<Lanes> moments = moments_of(f);
     for (const int axis : {0, 1})
-      (speed * (moments.momentum[axis] + 0.5 * forcing.from(first, axis)))
+      (frame_velocity[axis] + speed * (moments.momentum[axis] + 0.5 * forcing.from(first, axis)))
           .store(&result[axis][first]);
     (speed * speed / 3 * (moments.density - 1.)).store(&result[2][first]);
   });
@@ -138,7 +156,8 @@ Fluid::Fields Fluid::fields() const
 
 void Fluid::save(ArchiveWriter &archive) const
 {
-  archive.add("lattice/fluid", scales.time, forcing_made_for[0]);
+  archive.add("lattice/fluid", scales.time, forcing_made_for[0], frame_velocity[0],
+              frame_velocity[1]);
   populations.save(archive);
 }
 
@@ -146,7 +165,8 @@ void Fluid::restore(const ArchiveReader &archive)
 {
   populations.restore(archive);
   double time = 0;
-  archive.read("lattice/fluid", scales.time, time);
+  archive.read("lattice/fluid", scales.time, time, frame_velocity[0], frame_velocity[1]);
+  sides.set_frame(frame_velocity);
   evaluate_forcing(time);
 }
 } // namespace silt::lattice

@@ -2,6 +2,7 @@
 #include <silt/coupling/lattice_boltzmann/mesh_fields.h>
 #include <silt/coupling/lattice_boltzmann/suspension.h>
 #include <silt/coupling/resolved/cut_cells.h>
+#include <silt/coupling/snapshot.h>
 #include <silt/coupling/surroundings.h>
 
 #include <fmt/format.h>
@@ -79,6 +80,8 @@ public:
           "its shear and its viscous stress, use Method = nitsche");
     for (unsigned int g = 0; g < context->particles.input().size() && !has_point_particles(); ++g)
       warn_if_thin(g, result.warnings);
+    if (!has_point_particles())
+      check_weight(flow, context->mesh, context->particles, context->gravity, result);
     return result;
   }
 
@@ -97,6 +100,17 @@ public:
   {
     return {suspension->fluid.mean_velocity(), static_cast<types::global_dof_index>(n_unknowns()),
             suspension->n_steps(), 1};
+  }
+
+  std::vector<std::string> snapshot_reasons() const override
+  {
+    if (has_point_particles())
+      return {};
+    std::vector<std::string> reasons = silt::snapshot_reasons<2>(context->particles, nullptr);
+    if (suspension->lags_behind())
+      reasons.emplace_back("the lattice cannot follow particles through a stream that is not "
+                           "periodic, as Method = nitsche does");
+    return reasons;
   }
 
   std::optional<FlowView<2>> view() const override

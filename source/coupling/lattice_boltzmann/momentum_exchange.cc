@@ -74,7 +74,8 @@ void MomentumExchange::measure_links(const Vectors &velocities)
                            6 * weights[q] / (twice * speed)});
 
     // The pressure at rest is left out, because it cannot act where a particle touches another.
-    const Tensor<1, 2> velocity = rigid_velocity<2>(velocities[link.particle], link.arm);
+    const Tensor<1, 2> velocity =
+        rigid_velocity<2>(velocities[link.particle], link.arm) - fluid.frame();
     const double returning = bounce.at_rest + bounce.per_speed * along(q, velocity);
     const RigidVector<2> lever = rigid_load<2>(as_vector(q), link.arm);
     Response &response = responses[link.particle];
@@ -164,7 +165,8 @@ void MomentumExchange::bounce_back(const Vectors &velocities)
       const Solids::Link &link = solids.links()[l];
       const double push =
           bounces[l].per_speed *
-          along(link.direction, rigid_velocity<2>(velocities[link.particle], link.arm));
+          along(link.direction,
+                rigid_velocity<2>(velocities[link.particle], link.arm) - fluid.frame());
       f[link.direction] = bounces[l].at_rest + push;
       displaced += push;
     }
@@ -180,7 +182,7 @@ void MomentumExchange::fill_solids(const Vectors &velocities)
   for (const Solids::Solid &solid : solids.nodes())
   {
     const Tensor<1, 2> velocity =
-        inverse_speed * rigid_velocity<2>(velocities[solid.particle], solid.arm);
+        inverse_speed * (rigid_velocity<2>(velocities[solid.particle], solid.arm) - fluid.frame());
     const Distribution<double> moving = equilibrium<double>({1, {{velocity[0], velocity[1]}}});
     double excess = 0;
     double share = 0;

@@ -96,10 +96,12 @@ void Settings::review_other_keys(const FlowSettings<dim> &flow)
   // The adaptation of the other methods knows which keys are valid.
   const Section adaptation = root.subsection("Mesh").subsection("Adaptation");
   const Adaptation<dim> of_other_methods(adaptation, flow.time.is_steady());
-  adaptation.add(
-      "Cells per diameter", cells_per_diameter,
-      "The fewest cells across each particle's smallest diameter, by a cell's longest edge.",
-      {1, 1e4});
+  cells_per_diameter = add_cells_per_diameter(adaptation).value_or(0);
+  if (cells_per_diameter == 0)
+    adaptation.refuse("Cells per diameter",
+                      "auto is calibrated for Method = nitsche. Give a number");
+  else if (cells_per_diameter < 1)
+    adaptation.refuse("Cells per diameter", "must be at least 1 on a lattice");
   for (const char *key : {"Criteria", "Band width", "Wake tolerance", "Wake refinements",
                           "Maximum cells", "Interval", "Cycles", "Refined share"})
     adaptation.warn_if_given(key, "on a lattice, which is as fine everywhere as Cells per "

@@ -35,19 +35,40 @@ Sides::Sides(const Grid &grid, const Surface<2> &walls, const Boundaries<2> &bou
           const auto entering = [&, axis = axis, sign = sign](const int across) {
             return direction_of(node_offset(axis, sign, across));
           };
+          const BoundaryCondition<2> &condition = condition_at(node, node_offset(axis, -sign, 0));
           faces.push_back({node,
                            grid.index(node),
                            axis,
                            sign,
                            {entering(1), entering(0), entering(-1)},
-                           &condition_at(node, node_offset(axis, -sign, 0))});
+                           &condition,
+                           condition.kind()});
           n_open += faces.back().condition->is_open() ? 1 : 0;
         }
   sum_over_ranks(grid.communicator, &n_open, 1);
+  sort_faces();
+}
 
+void Sides::set_frame(const Tensor<1, 2> &velocity)
+{
+  frame = velocity;
+  for (Face &face : faces)
+  {
+    face.kind = face.condition->kind();
+    if ((face.kind == Kind::wall && frame.norm() > 0) ||
+        (face.kind == Kind::slip && frame[face.axis] != 0))
+      face.kind = Kind::velocity;
+    face.values = {};
+    face.is_passed = false;
+  }
+  sort_faces();
+}
+
+void Sides::sort_faces()
+{
   // A sliding wall adds no mass to a node only if it has both of the node's diagonals.
   const auto rank = [](const Face &face) {
-    const Kind kind = face.condition->kind();
+    const Kind kind = face.kind;
     return kind == Kind::velocity ? 3 : kind == Kind::wall ? 2 : kind == Kind::slip ? 1 : 0;
   };
   std::stable_sort(faces.begin(), faces.end(),
@@ -90,7 +111,7 @@ double Sides::speed(const double time, const double density) const
 
 void Sides::prepare(const double start, const double end, const Units &units)
 {
-  if (are_at_rest() && !are_open())
+  if (are_at_rest() && !are_open() && frame.norm() == 0)
     return;
   std::set<Grid::Index> passed;
   bool are_finite = true;
@@ -101,6 +122,8 @@ void Sides::prepare(const double start, const double end, const Units &units)
     for (Values &values : face->values)
       for (Tensor<1, 2> &value : values)
       {
+        if (face->kind == Kind::velocity)
+          value -= frame;
         value /= is_open ? units.pressure() : units.speed();
         are_finite = are_finite && std::isfinite(value.norm());
       }
@@ -135,7 +158,7 @@ void Sides::reflect(Populations &populations, const double share) const
 {
   for (const Face &face : faces)
   {
-    const Kind kind = face.condition->kind();
+    const Kind kind = face.kind;
     const Grid::Index inward = grid.offset(directions[face.entering[1]]);
     for (int place = 0; place < 3; ++place)
     {

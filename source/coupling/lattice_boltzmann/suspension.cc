@@ -1,6 +1,7 @@
 #include <silt/coupling/lattice_boltzmann/explicit_forces.h>
 #include <silt/coupling/lattice_boltzmann/momentum_exchange.h>
 #include <silt/coupling/lattice_boltzmann/suspension.h>
+#include <silt/coupling/steady_frame.h>
 
 #include <fmt/format.h>
 
@@ -100,6 +101,40 @@ void Suspension::march(const TimeStep &step)
     particle.acceleration = (particle.velocity - first_velocities[particle.id]) / step.size;
 }
 
+/// The mean of the translating particles. It is zero where its inertia would not show.
+Tensor<1, 2> Suspension::common_velocity() const
+{
+  const double count = settings.law ? 0 : count_frame_particles(flow, system);
+  // The velocity, and the diameter.
+  std::array<double, 3> means{};
+  for (const Particle<2> &particle : is_advancing ? assembly.particles : system.owned())
+    if (count > 0 && translates(particle))
+      for (int i = 0; i < 3; ++i)
+        means[i] += (i < 2 ? particle.velocity[i] : particle.diameter()) / count;
+  sum_over_ranks(fluid.grid.communicator, means.data(), means.size());
+  const Tensor<1, 2> velocity({means[0], means[1]});
+  return velocity.norm() * means[2] > 0.05 * flow.viscosity ? velocity : Tensor<1, 2>();
+}
+
+/// A wall is not made an inlet for a slight drift. Nor can a stream be seen from a moving frame,
+/// unless it is periodic along that.
+Tensor<1, 2> Suspension::frame_velocity() const
+{
+  const Tensor<1, 2> common = common_velocity();
+  Tensor<1, 2> result;
+  for (const int axis : {0, 1})
+    if (fluid.grid.is_periodic(axis) ||
+        (!is_driven(flow) && std::abs(common[axis]) > 0.05 * common.norm()))
+      result[axis] = common[axis];
+  return result;
+}
+
+bool Suspension::lags_behind() const
+{
+  const Tensor<1, 2> common = common_velocity();
+  return (common - fluid.frame()).norm() > 0.06 * common.norm();
+}
+
 /// The flow is looked at whenever sound has crossed the box. Its changes fall like a geometric
 /// series, whose rest must be small too.
 void Suspension::settle()
@@ -113,6 +148,7 @@ void Suspension::settle()
   {
     for (Particle<2> &particle : assembly.particles)
       particle.load.setZero();
+    fluid.set_frame(frame_velocity());
     double duration = 0;
     for (int b = 0; b < n_bursts; ++b)
       duration += burst(0, pace.longest_step(), longest_burst) * fluid.units().time;

@@ -7,6 +7,29 @@ namespace silt
 {
 namespace
 {
+/// The s of each penalty.
+///
+/// Those of the velocity act on it and not on its change. If they grew with c without bound, a
+/// short step would lock the cut cells, and each cell that a surface enters would jolt the force.
+/// So inertia counts at most twice the rest, and in Nitsche's penalty it fades again beyond that.
+struct Strengths
+{
+  template <int dim>
+  static Strengths of(typename ImmersedBoundary<dim>::Scales const &scales, const double h,
+                      const unsigned int body, const double share)
+  {
+    const double whole = scales.strength(h, body, share);
+    const double steady = scales.steady_strength(h, body, share);
+    const double inertia = std::min(whole - steady, 2 * steady);
+    return {steady + (inertia > 0 ? inertia * inertia / (whole - steady) : 0), steady + inertia,
+            whole};
+  }
+
+  double surface = 0;
+  double velocity = 0;
+  double pressure = 0;
+};
+
 /// The normal velocity of each rigid mode at a piece's points: one row for each point.
 template <int dim>
 Eigen::MatrixXd normal_velocities(const CellMap<dim> &map, const SurfacePiece<dim> &piece)
@@ -131,7 +154,8 @@ NitscheTerms<dim>::NitscheTerms(const Section &nitsche)
 template <int dim>
 typename NitscheTerms<dim>::Location NitscheTerms<dim>::locate(const Setting &setting)
 {
-  CutCells<dim> geometry = cut_cells(*setting.mesh.cells(), setting.bodies, setting.degree + 1);
+  CutCells<dim> geometry =
+      cut_cells(*setting.mesh.cells(), setting.bodies, setting.degree + 1, &setting.mesh.walls());
   pieces = std::move(geometry.surfaces);
   Location location{std::move(geometry.region), {}, {}};
   location.cores.resize(setting.halo.size());
@@ -151,8 +175,8 @@ SurfaceTerms<dim> NitscheTerms<dim>::terms(const Setting &setting, const FluidRe
   const CellSet<dim> &cells = *mesh.cells();
 
   const std::vector<double> widths = gap_widths(mesh, region, bodies);
-  const auto strength = [&](const unsigned int cell, const double h, const unsigned int body) {
-    return scales.strength(h, body, widths[cell] * widths[cell]);
+  const auto strengths = [&](const unsigned int cell, const double h, const unsigned int body) {
+    return Strengths::of<dim>(scales, h, body, widths[cell] * widths[cell]);
   };
 
   SurfaceTerms<dim> terms;
@@ -175,7 +199,7 @@ SurfaceTerms<dim> NitscheTerms<dim>::terms(const Setting &setting, const FluidRe
     for (const SurfacePiece<dim> &piece : surfaces[i])
     {
       const double stiffness =
-          std::max(strength(cell, h, piece.body) / h, 0.4 * scales.viscosity / thickness);
+          std::max(strengths(cell, h, piece.body).surface / h, 0.4 * scales.viscosity / thickness);
       terms.couplings.push_back(integrate(cells, cell, piece, degree, scales.viscosity,
                                           surface_penalty * degree * degree * stiffness,
                                           leak[piece.body], matrix));
@@ -188,12 +212,16 @@ SurfaceTerms<dim> NitscheTerms<dim>::terms(const Setting &setting, const FluidRe
   {
     const auto [first, second] = terms.velocity_penalties[f].cells;
     const double h = std::min(cells[first].shortest_edge(), cells[second].shortest_edge());
-    double s = 0;
+    Strengths s;
     for (const unsigned int cell : {first, second})
       if (region.is(cell, FluidRegion<dim>::State::cut))
-        s = std::max(s, strength(cell, h, region.cells[cell].body));
-    terms.velocity_penalties[f].factor *= velocity_ghost_penalty * s / (h * h);
-    terms.pressure_penalties[f].factor *= pressure_ghost_penalty / s;
+      {
+        const Strengths own = strengths(cell, h, region.cells[cell].body);
+        s.velocity = std::max(s.velocity, own.velocity);
+        s.pressure = std::max(s.pressure, own.pressure);
+      }
+    terms.velocity_penalties[f].factor *= velocity_ghost_penalty * s.velocity / (h * h);
+    terms.pressure_penalties[f].factor *= pressure_ghost_penalty / s.pressure;
   }
   return terms;
 }

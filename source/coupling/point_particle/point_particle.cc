@@ -3,6 +3,7 @@
 #include <silt/coupling/mixture_view.h>
 #include <silt/coupling/point_particle/size_checks.h>
 #include <silt/coupling/point_particle/transfer.h>
+#include <silt/coupling/steady_frame.h>
 #include <silt/coupling/surroundings.h>
 #include <silt/dem/standard_drag.h>
 #include <silt/mesh/stored_mesh.h>
@@ -57,6 +58,8 @@ public:
     force.emplace(*settings.law, flow_settings.density,
                   flow_settings.density * flow_settings.viscosity, run.gravity);
     flow.emplace(flow_settings, run.mesh, run.stopwatch);
+    if (settings.is_two_way)
+      frame.emplace(flow_settings, run);
     place(owned());
   }
 
@@ -65,6 +68,9 @@ public:
     Estimate result;
     result.warnings =
         check_point_particles(context->particles, mixture->cell_sizes(), settings, flow_settings);
+    if (settings.is_two_way)
+      check_weight(flow_settings, context->mesh, context->particles, context->gravity, result,
+                   *settings.depth);
     result.unknowns = flow->count_unknowns(averaging->quadrature.region);
     result.memory = (flow_settings.has_time_derivative() ? 800 : 1500) * result.unknowns;
     for (const Census<dim> &group : context->particles.feeder().census())
@@ -101,6 +107,11 @@ public:
 
   FluidStep<dim> end_step(Particles &moved) override;
 
+  std::vector<std::string> snapshot_reasons() const override
+  {
+    return frame ? frame->snapshot_reasons() : std::vector<std::string>();
+  }
+
   std::optional<VelocityField<dim>> velocity_on_mesh() const override
   {
     return flow->velocity_on_mesh(no_bodies<dim>());
@@ -134,6 +145,8 @@ private:
   std::optional<Context> context;
   std::optional<PointForce<dim>> force;
   std::optional<FlowSolver<dim>> flow;
+  /// A fluid that does not feel the particles is steady in the walls' frame.
+  std::optional<SteadyFrame<dim>> frame;
   std::optional<Averaging<dim>> averaging;
   std::optional<Mixture<dim>> mixture;
   double previous_size = 0;
@@ -335,6 +348,11 @@ void PointParticle<dim>::settle(Particles &particles)
         continue;
       particle.velocity += change;
       miss = std::max(miss, particle.surface_speed(change));
+    }
+    if (frame)
+    {
+      flow->set_frame(frame->of_points(particles));
+      iterations += frame->take_iterations();
     }
     const auto [change, speed] = exchange_momentum(transfers, particles, 1);
     if (std::max(change, Utilities::MPI::max(miss, context->mesh.communicator())) <=

@@ -29,6 +29,10 @@ BodyEquations<dim>::equations(const Particle<dim> &before, const Particle<dim> &
   Equations result{{}, RigidMatrix<dim>::Zero(), RigidVector<dim>::Zero()};
   Rows &rows = result.rows;
   rows.velocity = kind.is_free(dim) && is_frozen ? before.velocity : predicted.velocity;
+  // The explicit loop shows the fluid each velocity a step late.
+  rows.extrapolated = before.velocity;
+  if (!(kind.is_free(dim) && is_frozen))
+    rows.extrapolated += step.size * before.acceleration;
   rows.freedom.setZero();
   if (!is_frozen && rests_at_stop(before, step.time))
     rows.velocity.setZero();

@@ -67,13 +67,24 @@ private:
   Point<dim> corner;
 };
 
+/// By default the generator misses two roots within a quarter of an edge, and with them a small cap
+/// of the surface. The rule then jumps as a body moves, which jolts the force in a short step.
+NonMatching::AdditionalQGeneratorData generator_settings(const bool finds_caps)
+{
+  NonMatching::AdditionalQGeneratorData settings;
+  if (finds_caps)
+    settings.max_root_finder_splits = 8;
+  return settings;
+}
+
 /// Builds the rules of one cell after another.
 template <int dim>
 class CellCutter
 {
 public:
-  explicit CellCutter(const unsigned int n_points)
-      : gauss(n_points), gauss_1d(QGauss<1>(n_points)), generator(gauss_1d)
+  CellCutter(const unsigned int n_points, const bool finds_caps)
+      : gauss(n_points), gauss_1d(QGauss<1>(n_points)),
+        generator(gauss_1d, generator_settings(finds_caps))
   {}
 
   CellRules<dim> cut(const CellMap<dim> &cell_map, const std::vector<const Body<dim> *> &bodies)
@@ -144,7 +155,7 @@ private:
 
 template <int dim>
 CutCells<dim> cut_cells(const CellSet<dim> &cells, const Bodies<dim> &bodies,
-                        const unsigned int n_points)
+                        const unsigned int n_points, const Surface<dim> *walls)
 {
   using State = typename FluidRegion<dim>::State;
   // A surface that only grazes a cell does not cut it.
@@ -152,14 +163,19 @@ CutCells<dim> cut_cells(const CellSet<dim> &cells, const Bodies<dim> &bodies,
 
   CutCells<dim> result;
   result.region.cells.resize(cells.size());
-  CellCutter<dim> cutter(n_points);
+  CellCutter<dim> inner_cutter(n_points, true);
+  // A cap that reaches into a wall is the overlap of a contact, and no hole in the surface.
+  CellCutter<dim> wall_cutter(n_points, false);
   for (unsigned int c = 0; c < cells.size(); ++c)
   {
     const CellMap<dim> &map = cells[c];
-    std::vector<const Body<dim> *> near = bodies.near(map.bounding_box());
-    near.erase(std::remove_if(
-                   near.begin(), near.end(),
-                   [&](const Body<dim> *body) { return body->clearance(map.bounding_box()) > 0; }),
+    // Whether a tangent surface cuts the cell is for nudged() to decide, and not for round-off.
+    const double margin = 1e-6 * map.shortest_edge();
+    std::vector<const Body<dim> *> near = bodies.near(map.bounding_box(), margin);
+    near.erase(std::remove_if(near.begin(), near.end(),
+                              [&](const Body<dim> *body) {
+                                return body->clearance(map.bounding_box()) > margin;
+                              }),
                near.end());
     if (near.empty())
       continue;
@@ -176,6 +192,9 @@ CutCells<dim> cut_cells(const CellSet<dim> &cells, const Bodies<dim> &bodies,
     const bool are_smooth = std::all_of(near.begin(), near.end(), [](const Body<dim> *body) {
       return body->shape->level_set() != nullptr;
     });
+    CellCutter<dim> &cutter =
+        walls != nullptr && walls->distance(map.centre()) < 0.6 * map.longest_edge() ? wall_cutter
+                                                                                     : inner_cutter;
     CellRules<dim> rules = are_smooth ? cutter.cut(map, near) : cut_by_facets(map, near, n_points);
     if (rules.unit_area > least_area && !rules.points.empty())
       cell.state = State::cut;
@@ -194,6 +213,8 @@ CutCells<dim> cut_cells(const CellSet<dim> &cells, const Bodies<dim> &bodies,
   return result;
 }
 
-template CutCells<2> cut_cells(const CellSet<2> &, const Bodies<2> &, unsigned int);
-template CutCells<3> cut_cells(const CellSet<3> &, const Bodies<3> &, unsigned int);
+template CutCells<2> cut_cells(const CellSet<2> &, const Bodies<2> &, unsigned int,
+                               const Surface<2> *);
+template CutCells<3> cut_cells(const CellSet<3> &, const Bodies<3> &, unsigned int,
+                               const Surface<3> *);
 } // namespace silt

@@ -21,7 +21,6 @@ resolution_warnings(const ParticleSystem<dim> &particles, const Mesh<dim> &mesh,
       }
   Utilities::MPI::min(fewest, mesh.communicator(), fewest);
 
-  const Surroundings<dim> &fluid = particles.container().surroundings;
   std::vector<std::string> warnings;
   for (unsigned int g = 0; g < groups.size(); ++g)
   {
@@ -34,10 +33,8 @@ resolution_warnings(const ParticleSystem<dim> &particles, const Mesh<dim> &mesh,
           particles.input()[g].section.place(), groups[g].smallest.scale * shape.thinnest_part(),
           share * fewest[g], std::ceil(1.5 / share)));
     const double reynolds =
-        expected_speed(groups[g], particles.container(), gravity.norm(), flow.time) *
-        groups[g].largest.diameter() * fluid.density / fluid.viscosity;
-    if (const double needed = 0.9 * std::sqrt(reynolds) / flow.degree;
-        flow.has_inertia() && fewest[g] < needed)
+        expected_reynolds_number(groups[g], particles.container(), gravity.norm(), flow.time);
+    if (const double needed = least_cells(reynolds, flow); fewest[g] < needed)
       warnings.push_back(fmt::format(
           "{}: {:.3g} cells per diameter are too few for the expected Reynolds number of about "
           "{:.0f}. Set Mesh/Adaptation/Cells per diameter = {:.0f} or more",

@@ -35,6 +35,14 @@ ResolvedMethod<dim>::ResolvedMethod(
 }
 
 template <int dim>
+std::optional<CellsNeeded> ResolvedMethod<dim>::cells_for(const double reynolds) const
+{
+  if (!boundary->has_surfaces())
+    return std::nullopt;
+  return CellsNeeded{least_cells(reynolds, settings), std::nullopt};
+}
+
+template <int dim>
 Surroundings<dim> ResolvedMethod<dim>::surroundings(const Mesh<dim> &mesh,
                                                     const double horizon) const
 {
@@ -50,6 +58,7 @@ void ResolvedMethod<dim>::start(const Context &run)
   check_solvable();
   body_equations.emplace(settings, run.gravity);
   flow.emplace(settings, run.mesh, run.stopwatch);
+  frame.emplace(settings, run);
   Particles last_seen = owned();
   for (Particle<dim> &particle : last_seen)
   {
@@ -68,8 +77,10 @@ Estimate ResolvedMethod<dim>::estimate()
   result.unknowns = flow->count_unknowns(region);
   const double n_cut = Utilities::MPI::sum(region.cut.size(), context->mesh.communicator());
   const double matrix = std::pow(settings.degree + 1, 2 * dim);
-  result.memory = (settings.time.is_steady() ? 1500 : 800) * result.unknowns + 100 * matrix * n_cut;
+  const double bytes = !settings.time.is_steady() ? 800 : settings.has_inertia() ? 3000 : 1500;
+  result.memory = bytes * result.unknowns + 100 * matrix * n_cut;
   result.warnings = warnings(*context, setting());
+  check_weight(settings, context->mesh, context->particles, context->gravity, result);
   return result;
 }
 
@@ -106,8 +117,19 @@ double ResolvedMethod<dim>::longest_step() const
 }
 
 template <int dim>
+void ResolvedMethod<dim>::draft(const TimeStep &step, Particles &predicted)
+{
+  begin_step(step, predicted);
+  velocities = flow->solve(contacts.loads(), true);
+  for (unsigned int i = 0; i < predicted.size(); ++i)
+    predicted[i].velocity = velocities[i];
+  draft_iterations += flow->end_step().iterations;
+}
+
+template <int dim>
 void ResolvedMethod<dim>::begin_step(const TimeStep &step, const Particles &predicted)
 {
+  flow->set_frame(frame->of_bodies());
   context->stopwatch.begin("cut cells");
   choose_weights(step, predicted);
   place(predicted);
@@ -128,6 +150,7 @@ void ResolvedMethod<dim>::begin_step(const TimeStep &step, const Particles &pred
                                                   location.cores[i], loop == Loop::frozen));
     boundary->amend(predicted[i], step.time, equations[i].rows);
     rows.push_back(equations[i].rows);
+    rows.back().frame_weight = frame->weight(predicted[i]);
   }
   halo.update(rows);
 
@@ -144,6 +167,9 @@ void ResolvedMethod<dim>::begin_step(const TimeStep &step, const Particles &pred
                        link.matrix /= settings.density;
                      return surfaces;
                    });
+  if (Utilities::MPI::logical_or(std::any_of(owned().begin(), owned().end(), is_new),
+                                 context->mesh.communicator()))
+    flow->keep_history();
 }
 
 template <int dim>
@@ -217,7 +243,9 @@ FluidStep<dim> ResolvedMethod<dim>::end_step(Particles &moved)
   const double share = boundary->has_surfaces() ? 1 : 0;
   return {(result.velocity_integral + share * Utilities::MPI::sum(momentum, communicator)) /
               (result.fluid_volume + share * Utilities::MPI::sum(volume, communicator)),
-          result.unknowns, result.iterations, contacts.n_solves()};
+          result.unknowns,
+          result.iterations + std::exchange(draft_iterations, 0) + frame->take_iterations(),
+          contacts.n_solves()};
 }
 
 template <int dim>
@@ -343,8 +371,19 @@ std::vector<double> ResolvedMethod<dim>::speeds_around(const FluidRegion<dim> &r
                                                        const std::vector<double> &cell_speeds) const
 {
   std::vector<double> speeds(seen.size(), 0);
-  if (settings.time.is_steady() || !settings.has_inertia())
+  if (!settings.has_inertia())
     return speeds;
+  if (settings.time.is_steady())
+  {
+    // The penalties stay the same through Newton's method, so they go by what the deck suggests.
+    std::vector<double> expected;
+    for (const Census<dim> &group : context->particles.feeder().census())
+      expected.push_back(expected_speed(group, context->particles.container(),
+                                        context->gravity.norm(), settings.time));
+    for (unsigned int i = 0; i < seen.size(); ++i)
+      speeds[i] = expected[seen[i].group];
+    return speeds;
+  }
   for (unsigned int i = 0; i < seen.size(); ++i)
     speeds[i] = seen[i].sweeping_speed(seen[i].velocity);
   for (const auto &cut : region.cut)

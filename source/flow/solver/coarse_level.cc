@@ -62,11 +62,11 @@ std::vector<bool> unknowns_of_component(const typename LinearSystem<dim>::Step &
 } // namespace
 
 template <int dim>
-CoarseLevel<dim>::CoarseLevel(const LinearSystem<dim> &system)
+CoarseLevel<dim>::CoarseLevel(const LinearSystem<dim> &system,
+                              const AssembledMatrix::Inverse inverse)
     : transfer(system.step.spaces.velocity, coarse_space<dim>(system.step)),
       coarse_residual(transfer.coarse.partitioner), coarse_correction(coarse_residual)
 {
-  using Inverse = typename ScalarMatrix<dim>::Inverse;
   const auto &step = system.step;
   typename ScalarMatrix<dim>::Problem problem{
       [&](const unsigned int cell, const unsigned int degree) {
@@ -82,9 +82,8 @@ CoarseLevel<dim>::CoarseLevel(const LinearSystem<dim> &system)
     matrices[d] =
         d > 0 && !step.settings.boundaries.has(BoundaryCondition<dim>::Kind::slip)
             ? matrices[0]
-            : std::make_shared<ScalarMatrix<dim>>(
-                  step.spaces, transfer.coarse.basis.degree(), step.quadrature, problem,
-                  system.linearisation.reaction > 0 ? Inverse::one_cycle : Inverse::two_cycles);
+            : std::make_shared<ScalarMatrix<dim>>(step.spaces, transfer.coarse.basis.degree(),
+                                                  step.quadrature, problem, inverse);
   }
 }
 

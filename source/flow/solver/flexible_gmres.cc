@@ -5,8 +5,6 @@
 
 namespace silt
 {
-namespace
-{
 /// The owned entries of a FlowVector, with each block scaled to fit a Number of any precision.
 template <typename Number>
 class StoredVector
@@ -37,6 +35,8 @@ private:
   std::vector<double> scales;
 };
 
+namespace
+{
 /// Calls visit(entries, block, start) for stretches of a vector that stay in the nearest cache.
 template <typename Visitor>
 void for_each_stretch(FlowVector &vector, const Visitor &visit)
@@ -138,6 +138,57 @@ KrylovOutcome run_cycle(const FlowMap &precondition, const FlowMap &multiply, Fl
   return {n, factors.allFinite() ? std::abs(rotated[n]) : std::numeric_limits<double>::quiet_NaN()};
 }
 } // namespace
+
+/// The operator takes the `directions` to the orthonormal `images` times the `triangle`.
+struct RecyclingGmres::Space
+{
+  std::vector<StoredVector<float>> directions;
+  std::vector<StoredVector<float>> images;
+  Eigen::MatrixXd triangle;
+};
+
+RecyclingGmres::RecyclingGmres() : space(std::make_unique<Space>()) {}
+
+RecyclingGmres::~RecyclingGmres() = default;
+
+KrylovOutcome RecyclingGmres::solve(const FlowMap &precondition, const FlowMap &multiply,
+                                    FlowVector residual, const double target,
+                                    const unsigned int most_iterations,
+                                    const unsigned int most_vectors, FlowVector &x)
+{
+  auto &[directions, images, triangle] = *space;
+  if (images.size() >= most_vectors)
+    *space = {};
+  triangle.conservativeResize(most_vectors, most_vectors);
+  auto n = static_cast<Eigen::Index>(images.size());
+  Eigen::VectorXd shares = Eigen::VectorXd::Zero(most_vectors);
+  const Eigen::VectorXd found = products(residual, images);
+  shares.head(n) = found.head(n);
+  add_combination(residual, -shares.head(n), images, 1);
+
+  const double reachable = std::max(target, 1e-5 * std::sqrt(found[n]));
+  double size = residual.l2_norm();
+  FlowVector latest = residual;
+  FlowVector direction = residual;
+  unsigned int count = 0;
+  for (; count < most_iterations && n < most_vectors && size > reachable; ++count, ++n)
+  {
+    precondition(direction, latest);
+    directions.emplace_back(direction);
+    multiply(latest, direction);
+    triangle.col(n).head(n + 1) = orthonormalise(latest, images, true);
+    images.emplace_back(latest);
+    shares[n] = latest * residual;
+    residual.add(-shares[n], latest);
+    // A residual that has hardly changed would give the same direction again.
+    if (const double before = std::exchange(size, residual.l2_norm()); size < 0.9 * before)
+      latest = residual;
+  }
+  const Eigen::VectorXd factors =
+      triangle.topLeftCorner(n, n).triangularView<Eigen::Upper>().solve(shares.head(n));
+  add_combination(x, factors, directions, 1);
+  return {count, factors.allFinite() ? size : std::numeric_limits<double>::quiet_NaN()};
+}
 
 KrylovOutcome flexible_gmres(const FlowMap &precondition, const FlowMap &multiply,
                              FlowVector residual, const double target,

@@ -1,3 +1,4 @@
+#include <silt/flow/solver/diagnosis.h>
 #include <silt/flow/solver/flexible_gmres.h>
 #include <silt/flow/solver/krylov_solver.h>
 #include <silt/flow/solver/schur_preconditioner.h>
@@ -83,7 +84,7 @@ KrylovSolver<dim>::~KrylovSolver() = default;
 template <int dim>
 FlowVector KrylovSolver<dim>::solve(const LinearSystem<dim> &system, const FlowVector &residual,
                                     const ResidualNorm &norm, const double target,
-                                    unsigned int &iterations) const
+                                    unsigned int &iterations, RecyclingGmres *recycler) const
 {
   const auto precondition = [&](FlowVector &direction, FlowVector &weighted) {
     norm.unweigh(weighted, weighted);
@@ -99,7 +100,7 @@ FlowVector KrylovSolver<dim>::solve(const LinearSystem<dim> &system, const FlowV
   // A first guess is poorest at the nodes of cut cells that lie inside a body. The pressure's
   // preconditioner would spread that error everywhere, so it is taken out first.
   FlowVector change = system.step.vector();
-  bool has_changed = system.step.quadrature.has_cut_cells();
+  bool has_changed = system.step.quadrature.has_cut_cells() && recycler == nullptr;
   if (has_changed)
     preconditioner->velocity.band_smoother().apply(change, residual);
 
@@ -113,19 +114,24 @@ FlowVector KrylovSolver<dim>::solve(const LinearSystem<dim> &system, const FlowV
       system.apply(rest, change);
     rest.sadd(-1, residual);
     norm.weigh(rest, rest);
-    const auto [count, size] = flexible_gmres(precondition, multiply, std::move(rest), target,
-                                              std::min(basis_size, most - used), change);
+    const auto [count, size] = recycler != nullptr
+                                   ? recycler->solve(precondition, multiply, std::move(rest),
+                                                     target, most - used, 120, change)
+                                   : flexible_gmres(precondition, multiply, std::move(rest), target,
+                                                    std::min(basis_size, most - used), change);
     system.step.restriction.apply(change);
     used += count;
     iterations += count;
     if (!std::isfinite(size))
-      throw RunError("the flow solver met a value that is not finite");
+      throw RunError("the flow solver met a value that is not finite. " +
+                     diagnose_linear_solve(system, size));
     if (size <= target)
       return change;
     if (used == most)
       throw RunError(fmt::format("the flow solver did not converge: after {} iterations the "
-                                 "residual is {:.3g} times its target",
-                                 used, size / target));
+                                 "residual is {:.3g} times its target. {}",
+                                 used, size / target,
+                                 diagnose_linear_solve(system, size / norm(residual))));
   }
 }
 

@@ -1,5 +1,7 @@
 #include <silt/flow/boundary_terms.h>
+#include <silt/flow/solver/permeability.h>
 #include <silt/flow/solver/schur_preconditioner.h>
+#include <silt/flow/solver/streamwise_smoother.h>
 
 namespace silt
 {
@@ -44,17 +46,21 @@ double square_size(const Mesh<dim> &mesh)
   return upper.distance_square(lower);
 }
 
-/// 1 / (c + σ) in each owned cell. Where both vanish, viscosity resists on the scale of the whole
-/// mesh.
+/// 1 / (c + σ) in each owned cell, with the walls' @p friction as a part of σ. Where all vanish,
+/// viscosity resists on the scale of the whole mesh.
 template <int dim>
-std::vector<double> conductivities(const LinearSystem<dim> &system)
+std::vector<double> conductivities(const LinearSystem<dim> &system,
+                                   const std::vector<double> &friction)
 {
   const Linearisation<dim> &coefficients = system.linearisation;
-  const double least = 10 * coefficients.viscosity / square_size(system.step.spaces.mesh);
+  const double least =
+      (friction.empty() ? 10 : 1) * coefficients.viscosity / square_size(system.step.spaces.mesh);
   std::vector<double> result;
   result.reserve(coefficients.cells.size());
   for (const auto &cell : coefficients.cells)
-    result.push_back(1 / std::max(coefficients.reaction + cell.resistance, least));
+    result.push_back(1 / std::max(coefficients.reaction + cell.resistance +
+                                      (friction.empty() ? 0 : friction[result.size()]),
+                                  least));
   return result;
 }
 
@@ -104,7 +110,13 @@ SchurPreconditioner<dim>::SchurPreconditioner(const LinearSystem<dim> &system)
   const Linearisation<dim> &coefficients = system.linearisation;
   const TaylorHood<dim> &spaces = system.step.spaces;
   const unsigned int degree = spaces.pressure.basis.degree();
-  const std::vector<double> conductivity = conductivities(system);
+  // Where convection dominates, the friction of bodies would only distort the term in N.
+  const std::vector<double> friction =
+      coefficients.reaction == 0 ? wall_friction(system, !StreamwiseSmoother<dim>::suits(system))
+                                 : std::vector<double>();
+  has_reaction =
+      has_reaction || Utilities::MPI::logical_or(!friction.empty(), spaces.mesh.communicator());
+  const std::vector<double> conductivity = conductivities(system, friction);
   const auto viscosity = [&](const unsigned int cell) {
     return coefficients.viscosity + coefficients.cells[cell].grad_div;
   };

@@ -1,3 +1,4 @@
+#include <silt/flow/solver/krylov_solver.h>
 #include <silt/flow/solver/scalar_form.h>
 #include <silt/flow/solver/velocity_preconditioner.h>
 
@@ -44,8 +45,17 @@ VelocityPreconditioner<dim>::VelocityPreconditioner(const LinearSystem<dim> &sys
   if (Utilities::MPI::logical_or(std::any_of(all.begin(), all.end(), is_free),
                                  system.step.spaces.mesh.communicator()))
     bodies.emplace(system, band.touched_cells());
+  if (StreamwiseSmoother<dim>::suits(system))
+  {
+    streamwise.emplace(system);
+    if (!is_streamwise_stable(diagonal))
+      streamwise.reset();
+  }
+  // The factors leave little for a second cycle to do.
   if (needs_coarse_level())
-    coarse.emplace(system);
+    coarse.emplace(system, system.linearisation.reaction > 0 || streamwise
+                               ? AssembledMatrix::Inverse::one_cycle
+                               : AssembledMatrix::Inverse::two_cycles);
 }
 
 template <int dim>
@@ -105,29 +115,73 @@ template <int dim>
 void VelocityPreconditioner<dim>::add_pressure_force(FlowVector &residual,
                                                      const FlowVector &x) const
 {
-  system.apply_pressure_gradient(product, x);
+  if (streamwise)
+  {
+    // With the part of SUPG.
+    correction = 0;
+    correction.block(pressure_block<dim>) = x.block(pressure_block<dim>);
+    system.apply(product, correction);
+  }
+  else
+    system.apply_pressure_gradient(product, x);
   for (unsigned int b = 0; b < x.n_blocks(); ++b)
     owned_entries(residual.block(b)) += owned_entries(product.block(b));
+}
+
+template <int dim>
+void VelocityPreconditioner<dim>::apply_streamwise(FlowVector &x, FlowVector &residual) const
+{
+  correction = 0;
+  streamwise->apply(correction, residual);
+  system.step.restriction.apply(correction);
+  x += correction;
+  system.apply(product, correction);
+  residual -= product;
+  if (coarse)
+    coarse->add_correction(x, residual);
+  system.step.restriction.apply(x);
+}
+
+/// Incomplete factors can amplify what they should damp. A rough residual shows that.
+template <int dim>
+bool VelocityPreconditioner<dim>::is_streamwise_stable(const FlowVector &diagonal) const
+{
+  FlowVector rough = system.step.vector();
+  for (int d = 0; d < dim; ++d)
+    for (unsigned int i = 0; i < rough.block(d).locally_owned_size(); ++i)
+      rough.block(d).local_element(i) =
+          std::sqrt(diagonal.block(d).local_element(i)) * std::sin(1e3 * std::sqrt(i + 0.5 * d));
+  system.step.restriction.apply(rough);
+  correction = 0;
+  streamwise->apply(correction, rough);
+  system.step.restriction.apply(correction);
+  system.apply(product, correction);
+  product.block(pressure_block<dim>) = 0;
+  const ResidualNorm norm(diagonal);
+  return norm(product) < 30 * norm(rough);
 }
 
 template <int dim>
 void VelocityPreconditioner<dim>::apply(FlowVector &x, FlowVector &residual) const
 {
   x = 0;
+  const bool moves_bodies = bodies && !system.step.rigid.are_held();
   if (system.step.filters != nullptr)
   {
     system.step.filters->relax(x, residual, [&](const auto &loads) {
-      return bodies ? bodies->solve(loads) : decltype(bodies->solve(loads))();
+      return moves_bodies ? bodies->solve(loads) : decltype(bodies->solve(loads))();
     });
     system.apply_multipliers(product, x);
     residual -= product;
   }
-  else if (bodies)
+  else if (moves_bodies)
   {
     relax_bodies(residual);
     accept(x, residual, Terms::all_but_penalties, band_batches);
   }
 
+  if (streamwise)
+    return apply_streamwise(x, residual);
   if (coarse)
   {
     relax_bulk(residual);

@@ -1,5 +1,5 @@
 #include <silt/base/registry.h>
-#include <silt/mesh/refinement_criterion.h>
+#include <silt/mesh/adaptation.h>
 
 namespace silt
 {
@@ -14,12 +14,9 @@ class BodyCriterion : public RefinementCriterion<dim>
 public:
   using Context = typename RefinementCriterion<dim>::Context;
 
-  explicit BodyCriterion(const Section &adaptation) : section(adaptation)
+  explicit BodyCriterion(const Section &adaptation)
+      : section(adaptation), given_cells(add_cells_per_diameter(adaptation))
   {
-    adaptation.add(
-        "Cells per diameter", cells_per_diameter,
-        "The fewest cells across each particle's smallest diameter, by a cell's longest edge.",
-        {0.1, 1e4});
     adaptation.add("Band width", band_width,
                    "How far each level of refinement reaches from a surface, in its own cells.",
                    {1, 100});
@@ -42,12 +39,11 @@ public:
   {
     // A ball of the smallest diameter cuts more cells than this.
     const Mesh<dim> &mesh = context.mesh;
-    const double each = numbers::PI * std::pow(fineness(mesh) * cells_per_diameter, dim - 1);
     typename CellSet<dim>::Finder find(*mesh.cells());
     double count = 0;
     for (const Body<dim> &body : context.bodies.all())
       count += find(body.centre + 1e-3 * body.smallest_diameter() * CellMap<dim>::unit_middle())
-                   ? each
+                   ? numbers::PI * std::pow(fineness(mesh) * cells_of(body, context), dim - 1)
                    : 0;
     mesh.check_size(Utilities::MPI::sum(count, mesh.communicator()), section, "Cells per diameter");
   }
@@ -58,6 +54,21 @@ public:
 private:
   static double fineness(const Mesh<dim> &mesh) { return std::exp2(mesh.extra_refinements()); }
 
+  double cells_of(const Body<dim> &body, const Context &context) const
+  {
+    return given_cells ? *given_cells : context.chosen_cells->at(body.shape);
+  }
+
+  double most_cells(const Context &context) const
+  {
+    if (given_cells)
+      return *given_cells;
+    double most = 0;
+    for (const auto &[shape, cells] : *context.chosen_cells)
+      most = std::max(most, cells);
+    return most;
+  }
+
   bool needs_children(const typename Mesh<dim>::AnyCell &cell, const Context &context) const
   {
     const double edge = longest_edge(cell);
@@ -66,16 +77,17 @@ private:
     const double band = (factor * band_width + 0.05) * edge / 2;
     const BoundingBox<dim> box = cell->bounding_box();
     const std::vector<const Body<dim> *> near = context.bodies.near(
-        box, fills ? std::max(band, 0.251 * factor * cells_per_diameter * edge) : band);
+        box, fills ? std::max(band, 0.251 * factor * most_cells(context) * edge) : band);
     return std::any_of(near.begin(), near.end(), [&](const Body<dim> *body) {
-      return edge * factor * cells_per_diameter > (1 + 1e-6) * body->smallest_diameter() &&
+      return edge * factor * cells_of(*body, context) > (1 + 1e-6) * body->smallest_diameter() &&
              (fills ? body->clearance(box) < std::max(band, 0.251 * body->smallest_diameter())
                     : std::abs(body->clearance(box)) < band);
     });
   }
 
   Section section;
-  double cells_per_diameter = 6;
+  /// Nothing stands for `auto`.
+  std::optional<double> given_cells;
   double band_width = 1;
 };
 

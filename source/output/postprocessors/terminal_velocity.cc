@@ -64,6 +64,8 @@ public:
         sums[3] += particle.kind->density;
       }
     sum_over_ranks(state.mesh.communicator(), sums.data(), sums.size());
+    if (state.accelerates)
+      return std::vector<Measure>(quantities().size());
     if (sums[0] > 0)
       follow(std::abs(sums[1]) / sums[0], sums[2] / sums[0], sums[3] / sums[0], state.step.size);
     if (this->memory.size() < first_sample)
@@ -80,7 +82,7 @@ public:
     return {
         {speed},
         {std::min(this->memory[least_variation], 1.)},
-        {has_held() ? 1. : 0.},
+        {has_held() && !state.is_snapshot ? 1. : 0.},
         {reynolds},
         {moves ? (are_discs ? weight_as_drag<2>
                             : weight_as_drag<3>)(diameter, density / fluid.density, gravity) /

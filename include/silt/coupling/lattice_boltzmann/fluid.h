@@ -33,6 +33,11 @@ public:
   /// Interpolated bounce-back is not quite tight. In a closed box, this puts the loss back.
   void restore_mass();
 
+  /// Lets the lattice move with this @p velocity, in which frame a translating body's flow is
+  /// steady. Only the populations and the sides are seen from it, and the flow stays as it is.
+  void set_frame(const Tensor<1, 2> &velocity);
+  const Tensor<1, 2> &frame() const { return frame_velocity; }
+
   Tensor<1, 2> mean_velocity() const;
   Fields fields() const;
 
@@ -56,6 +61,7 @@ private:
   const FlowSettings<2> &flow;
   const Collision::Kind collision;
   Units scales;
+  Tensor<1, 2> frame_velocity;
   Forcing forcing;
   /// The time and the step for which it was evaluated.
   std::array<double, 2> forcing_made_for{};

@@ -23,6 +23,10 @@ public:
   /// @p walls must lie on the sides of the grid's box.
   Sides(const Grid &grid, const Surface<2> &walls, const Boundaries<2> &boundaries);
 
+  /// Seen from a lattice with this @p velocity, walls move, and the fluid passes through those that
+  /// lie across it.
+  void set_frame(const Tensor<1, 2> &velocity);
+
   /// Evaluates the deck's formulas at both ends of some steps. Throws InputError for an inflow with
   /// no way out. Collective.
   void prepare(double start, double end, const Units &units);
@@ -66,12 +70,15 @@ private:
     /// The directions that enter through the face: by its lower end, its middle and its upper end.
     std::array<int, 3> entering;
     const BoundaryCondition<2> *condition;
+    /// The condition's, as the lattice's frame sees it.
+    Kind kind;
     /// At the two times of prepare(), in lattice units.
     std::array<Values, 2> values{};
     /// Whether admit() treats its node.
     bool is_passed = false;
   };
 
+  void sort_faces();
   const BoundaryCondition<2> &condition_at(const Node &node, const Node &outward) const;
   Values evaluate(const Face &face, double time) const;
   void check_balance(double time, const Units &units) const;
@@ -89,6 +96,7 @@ private:
   const Boundaries<2> &boundaries;
   /// Where rules meet in a corner, that of the later face holds.
   std::vector<Face> faces;
+  Tensor<1, 2> frame;
   /// Of all ranks.
   double n_open = 0;
 };

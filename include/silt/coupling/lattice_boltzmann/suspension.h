@@ -10,7 +10,8 @@ namespace silt::lattice
 /// the particles in each of the many lattice steps that this takes.
 ///
 /// Lattice steps come in bursts, for which formulas are evaluated and particles are shared out
-/// once. A steady run marches with the particles held in place until nothing changes any more.
+/// once. A steady run marches with the particles held in place until nothing changes any more,
+/// in the frame of those that translate.
 /// All functions are collective.
 class Suspension
 {
@@ -22,6 +23,9 @@ public:
 
   /// Of the last advance().
   unsigned int n_steps() const { return steps_taken; }
+
+  /// Whether a steady run has had to leave out a part of the particles' velocity from its frame.
+  bool lags_behind() const;
 
   /// If so, the fluid has been left in the middle of a step.
   bool has_failed() const { return is_advancing; }
@@ -37,6 +41,7 @@ private:
 
   void march(const TimeStep &step);
   void settle();
+  Tensor<1, 2> frame_velocity() const;
 
   /// Takes up to @p count steps of a @p size, and adds to each particle's load its integral over
   /// them. Returns how many it took.
@@ -46,6 +51,7 @@ private:
   void set_aside_leavers();
   void finish_loads(double duration, double time);
   Halo halo() const;
+  Tensor<1, 2> common_velocity() const;
 
   const Settings &settings;
   const FlowSettings<2> &flow;

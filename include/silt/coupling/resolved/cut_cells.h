@@ -2,6 +2,7 @@
 
 #include <silt/flow/immersion.h>
 #include <silt/geometry/bodies.h>
+#include <silt/geometry/surface.h>
 #include <silt/mesh/cell_set.h>
 
 #include <vector>
@@ -81,8 +82,8 @@ struct CutCells
 
 /// Classifies the cells, and integrates the cut ones on the exact shapes: level sets by Saye's
 /// algorithm, and facets by cut_by_facets(). The rules are worth @p n_points Gauss points in each
-/// direction.
+/// direction. Give the @p walls if bodies may touch them.
 template <int dim>
-CutCells<dim> cut_cells(const CellSet<dim> &cells, const Bodies<dim> &bodies,
-                        unsigned int n_points);
+CutCells<dim> cut_cells(const CellSet<dim> &cells, const Bodies<dim> &bodies, unsigned int n_points,
+                        const Surface<dim> *walls = nullptr);
 } // namespace silt

@@ -46,6 +46,12 @@ public:
       return viscosity + share * (speeds[body] * h / 6 + reaction * h * h / 12);
     }
 
+    /// Without the last.
+    double steady_strength(const double h, const unsigned int body, const double share) const
+    {
+      return viscosity + share * speeds[body] * h / 6;
+    }
+
     double viscosity;
     double reaction;
     std::vector<double> speeds;

@@ -6,6 +6,14 @@
 
 namespace silt
 {
+/// The cells per diameter below which the boundary layer at this Reynolds number is clearly not
+/// resolved.
+template <int dim>
+double least_cells(const double reynolds, const FlowSettings<dim> &flow)
+{
+  return flow.has_inertia() ? 0.9 * std::sqrt(reynolds) / flow.degree : 0;
+}
+
 /// A warning, with the remedy, for each group of resolved particles whose cells are too large for
 /// its thinnest part, or for the boundary layers at its expected Reynolds number. Collective.
 ///

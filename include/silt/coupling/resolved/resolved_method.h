@@ -3,7 +3,7 @@
 #include <silt/coupling/contact_iteration.h>
 #include <silt/coupling/resolved/immersed_boundary.h>
 #include <silt/coupling/resolved/particle_map.h>
-#include <silt/flow/flow_solver.h>
+#include <silt/coupling/steady_frame.h>
 
 namespace silt
 {
@@ -30,6 +30,7 @@ public:
   {
     return 400. * dim * std::pow(settings.degree, dim);
   }
+  std::optional<CellsNeeded> cells_for(double reynolds) const override;
   Surroundings<dim> surroundings(const Mesh<dim> &mesh, double horizon) const override;
   void start(const Context &run) override;
   Estimate estimate() override;
@@ -41,6 +42,8 @@ public:
   {
     return contacts.expected_drives(owned());
   }
+  bool drafts() const override { return settings.has_inertia(); }
+  void draft(const TimeStep &step, Particles &predicted) override;
   void begin_step(const TimeStep &step, const Particles &predicted) override;
   Drives solve() override;
   bool revise(const Particles &moved) override
@@ -48,6 +51,7 @@ public:
     return loop == Loop::implicit && contacts.revise(moved);
   }
   FluidStep<dim> end_step(Particles &moved) override;
+  std::vector<std::string> snapshot_reasons() const override { return frame->snapshot_reasons(); }
 
   std::optional<VelocityField<dim>> velocity_on_mesh() const override
   {
@@ -100,6 +104,8 @@ private:
   std::optional<Context> context;
   std::optional<BodyEquations<dim>> body_equations;
   std::optional<FlowSolver<dim>> flow;
+  std::optional<SteadyFrame<dim>> frame;
+  unsigned int draft_iterations = 0;
   double previous_size = 0;
   unsigned int steps_since_impact = 0;
   StepWeights weights;

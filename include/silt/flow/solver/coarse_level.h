@@ -11,7 +11,7 @@ template <int dim>
 class CoarseLevel
 {
 public:
-  explicit CoarseLevel(const LinearSystem<dim> &system);
+  CoarseLevel(const LinearSystem<dim> &system, AssembledMatrix::Inverse inverse);
 
   /// Adds the correction for @p residual to @p x, which then needs restricting. Collective.
   void add_correction(FlowVector &x, const FlowVector &residual) const;

@@ -3,6 +3,7 @@
 #include <silt/flow/taylor_hood.h>
 
 #include <functional>
+#include <memory>
 
 namespace silt
 {
@@ -25,4 +26,24 @@ using FlowMap = std::function<void(FlowVector &, FlowVector &)>;
 KrylovOutcome flexible_gmres(const FlowMap &precondition, const FlowMap &multiply,
                              FlowVector residual, double target, unsigned int most_iterations,
                              FlowVector &x);
+
+/// A flexible method that keeps its search space for the next right-hand side, so that the slow
+/// modes of an operator are found once for all steps of Newton's method. It is the adaptive
+/// simpler GMRES of Jiránek and Rozložník (2010), in single precision.
+class RecyclingGmres
+{
+public:
+  RecyclingGmres();
+  ~RecyclingGmres();
+
+  /// As flexible_gmres(), for the same operator as before. It stops when the space has @p
+  /// most_vectors, or has gained five digits. A full space is emptied.
+  KrylovOutcome solve(const FlowMap &precondition, const FlowMap &multiply, FlowVector residual,
+                      double target, unsigned int most_iterations, unsigned int most_vectors,
+                      FlowVector &x);
+
+private:
+  struct Space;
+  std::unique_ptr<Space> space;
+};
 } // namespace silt

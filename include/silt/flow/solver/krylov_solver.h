@@ -1,6 +1,7 @@
 #pragma once
 
 #include <silt/flow/linear_system.h>
+#include <silt/flow/solver/flexible_gmres.h>
 
 #include <memory>
 
@@ -37,8 +38,10 @@ public:
 
   /// The change that brings the norm of the restricted @p residual down to @p target. @p system may
   /// be a later linearisation than the preconditioner's. Throws RunError if it does not converge.
+  /// A @p recycler must have met no other system.
   FlowVector solve(const LinearSystem<dim> &system, const FlowVector &residual,
-                   const ResidualNorm &norm, double target, unsigned int &iterations) const;
+                   const ResidualNorm &norm, double target, unsigned int &iterations,
+                   RecyclingGmres *recycler = nullptr) const;
 
 private:
   struct Preconditioner;

@@ -2,11 +2,13 @@
 
 #include <silt/base/stopwatch.h>
 #include <silt/flow/history.h>
+#include <silt/flow/moving_frame.h>
 #include <silt/flow/solver/krylov_solver.h>
 
 namespace silt
 {
 /// How a step treats convection.
+template <int dim>
 struct Convection
 {
   /// The velocity of the history's map, at the quadrature points.
@@ -14,6 +16,8 @@ struct Convection
   /// The velocity that convects, if it is known in advance. If not, the solution itself convects,
   /// and Newton's method finds it.
   std::optional<Samples> known_velocity;
+  /// That of a steady flow, or null for the walls' own.
+  const MovingFrame<dim> *frame = nullptr;
 };
 
 /// Solves the equations of one step, as often as the loads on the bodies change. Collective.
@@ -25,10 +29,22 @@ public:
 
   /// @p x holds the first guess, and then each solution.
   NonlinearSolver(const typename System::Step &step, typename System::Ingredients ingredients,
-                  double reaction, Convection convection, FlowVector &x, Stopwatch &stopwatch);
+                  double reaction, Convection<dim> convection, FlowVector &x, Stopwatch &stopwatch);
 
   /// @p loads are added to the equations of the owned bodies. Throws RunError if it fails.
   void solve(const std::vector<RigidVector<dim>> &loads);
+
+  /// Lets a nonlinear solve stop once it has the shape of the flow, but not its digits.
+  void be_rough() { is_rough = true; }
+
+  /// Whether the step is a small part of the time in which flow or viscosity cross the finest
+  /// cells.
+  bool is_step_short() const;
+
+  /// Projects the old velocity, @p extrapolated to this step's quadrature points, onto the fields
+  /// that are free of divergence on this mesh. Adds the change to the history's term in the
+  /// equations, and returns it. Call it between two calls of solve().
+  Samples project_history(const Samples &extrapolated);
 
   /// Without the restriction, so that it holds the forces on whatever is held in place.
   FlowVector full_residual() const;
@@ -40,29 +56,45 @@ public:
   unsigned int iterations() const { return n_iterations; }
 
 private:
-  void linearise_about(const Samples &velocity, const Samples &gradient);
+  void linearise_about(const Samples &velocity, const Samples &gradient,
+                       const Tensor<1, dim> &frame_velocity = {});
   void linearise_about_solution(bool with_newton_terms);
   FlowVector restricted(FlowVector vector) const;
   double error() const;
   void begin();
   void choose_target();
+  double step_share() const;
+  void precondition();
   FlowVector solve_linear(double linear_target);
+  double picard_share(const FlowVector &change, bool is_stokes) const;
   void iterate();
 
   const typename System::Step &step;
   typename System::Ingredients ingredients;
   const double reaction;
-  Convection convection;
+  Convection<dim> convection;
   const bool is_linear;
   /// Whether the first guess is worth linearising about.
   const bool starts_close;
+  bool is_rough = false;
+  /// In a steady solve: w at the quadrature points, and its last change as a share of itself.
+  Samples last_transport;
+  double last_change = 0;
+  /// The sums of those changes since the preconditioner and the Jacobian were made.
+  double preconditioner_age = 0;
+  double jacobian_age = 0;
+  std::shared_ptr<const System> jacobian;
+  std::optional<RecyclingGmres> recycler;
+  double tolerance = 0;
   Stopwatch &stopwatch;
+  /// That of MovingFrame::ambient_flow, at the quadrature points.
+  Samples ambient_gradient;
 
   FlowVector &x;
   std::vector<RigidVector<dim>> body_loads;
   /// Restricted.
   FlowVector residual;
-  std::shared_ptr<const System> system;
+  std::shared_ptr<System> system;
   /// The system for which `solver` was built.
   std::shared_ptr<const System> preconditioned;
   std::optional<KrylovSolver<dim>> solver;

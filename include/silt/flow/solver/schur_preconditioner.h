@@ -11,7 +11,8 @@ namespace silt
 /// matrices with the coefficient 1 / (c + σ). The first two have the ghost penalty. Without N this
 /// is Cahouet and Chabard's formula. N makes it the pressure convection-diffusion preconditioner,
 /// and is used where no time derivative hides convection. Without c and σ the coefficient cancels,
-/// and the 1 drops out.
+/// and the 1 drops out. In a long channel σ holds the wall_friction(), so that L is Darcy's
+/// operator.
 template <int dim>
 class SchurPreconditioner
 {

@@ -3,6 +3,7 @@
 #include <silt/flow/solver/band_smoother.h>
 #include <silt/flow/solver/body_solver.h>
 #include <silt/flow/solver/coarse_level.h>
+#include <silt/flow/solver/streamwise_smoother.h>
 
 #include <optional>
 
@@ -13,7 +14,8 @@ namespace silt
 /// Each stage corrects what the others cannot. They are the lifts of the bodies' modes, or their
 /// filters; Chebyshev's iteration on the nodes outside the band; the coarse level, and Chebyshev's
 /// iteration again; and the band. The coarse level is left out when viscosity reaches less than a
-/// cell in one step.
+/// cell in one step. Where convection dominates a steady flow, the StreamwiseSmoother and the
+/// coarse level follow the bodies instead.
 template <int dim>
 class VelocityPreconditioner
 {
@@ -35,10 +37,13 @@ private:
   using Terms = typename LinearSystem<dim>::ScalarTerms;
 
   bool needs_coarse_level() const;
+  bool is_streamwise_stable(const FlowVector &diagonal) const;
 
   /// Each sets `correction` from the residual.
   void relax_bodies(const FlowVector &residual) const;
   void relax_bulk(const FlowVector &residual) const;
+
+  void apply_streamwise(FlowVector &x, FlowVector &residual) const;
 
   /// Adds `correction` to @p x, and updates the residual by the terms that matter to later stages.
   void accept(FlowVector &x, FlowVector &residual, Terms terms,
@@ -51,6 +56,7 @@ private:
   /// Symmetric, and quick on boxes.
   ScalarOperator<dim> bulk;
   Chebyshev<dim> smoother;
+  std::optional<StreamwiseSmoother<dim>> streamwise;
   /// Empty if no mode is free.
   std::optional<BodySolver<dim>> bodies;
 
