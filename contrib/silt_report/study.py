@@ -7,6 +7,7 @@ from typing import Optional
 import numpy as np
 
 from .canvas import COLOURS, INK
+from .drag_curve import drag_plots
 from .flow_plots import shades
 from .page import Table
 from .particle_plots import TIME, mean_and_band
@@ -154,7 +155,9 @@ class Study:
     def plots(self) -> list[Plot]:
         """Each quantity, followed by its error. That of an accuracy target comes first."""
         target = self.last_run.deck.get("Accuracy", "Quantity").lower() if self.last_run else ""
-        plots = self.speed_plots()
+        are_spheres = self.last_run is not None and self.last_run.deck.get("Dimension") == "3"
+        plots = drag_plots({name: self.column(name) for name in self.quantities}, are_spheres)
+        plots += self.speed_plots()
         for quantity in sorted(self.quantities, key=lambda name: name.lower() != target):
             plots.append(self.value_plot(quantity))
             found = self.estimates.get(quantity)

@@ -14,6 +14,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from support.case import STOKES, Case, box, under
+from support.drag import clift
 
 CONTRIB = Path(__file__).resolve().parents[2] / "contrib"
 PYTHON = sys.executable if find_spec("matplotlib") else "/usr/bin/python3"
@@ -180,6 +181,15 @@ class ReportCurves(Case):
         self.assertAlmostEqual(plots["speed"]["band"]["lower"][4], 0)
         self.assertEqual(len(plots["path-xy"]["curves"]), 32)
         self.assertIn("has not finished", Page(run.directory).text)
+
+    def test_the_drag_curve_of_a_study(self):
+        run = self.silt("drag_curve", {"Mesh/Adaptation/Cells per diameter": 2,
+                                       "Study": "Fluid/Kinematic viscosity = 0.12, 0.74"})
+        runs, law = inspect(PLOTS, folder=run.directory, overlays=[])["drag/settling"]["curves"]
+        self.assertEqual(runs["y"], [float(row["settling/drag coefficient"])
+                                     for row in reversed(run.rows("study.csv"))])
+        for reynolds, drag in zip(law["x"], law["y"]):
+            self.assertAlmostEqual(drag / clift(reynolds), 1)
 
     def test_a_study_and_a_profile(self):
         run = self.silt("exact_vortex", under("Postprocessors/Щуп 1", Type="line probe",
