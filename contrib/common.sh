@@ -30,7 +30,7 @@ install_packages() {
 
 install_build_packages() {
   install_packages g++ cmake make ninja-build libdeal.ii-dev openmpi-bin libeigen3-dev libfmt-dev \
-    libcli11-dev python3-matplotlib "$@"
+    libcli11-dev libgmsh-dev zlib1g-dev python3-matplotlib "$@"
 }
 
 # As many jobs as there are cores, and 3 GB of memory for each.

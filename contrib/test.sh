@@ -5,7 +5,7 @@ set -euo pipefail
 # shellcheck source=contrib/common.sh
 source "$(dirname "$0")/common.sh"
 
-install_build_packages libgtest-dev python3 qemu-user
+install_build_packages libgtest-dev python3 qemu-user gmsh
 build_silt -DSILT_TESTS=ON -DSILT_WARNINGS_AS_ERRORS="${SILT_WARNINGS_AS_ERRORS:-OFF}"
 [ $# -gt 0 ] || set -- -LE validation
 cd "$build"

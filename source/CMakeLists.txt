@@ -48,7 +48,15 @@ endif()
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS */*.cc)
 add_library(silt_library SHARED ${sources})
 set_target_properties(silt_library PROPERTIES OUTPUT_NAME silt SOVERSION ${PROJECT_VERSION})
-target_link_libraries(silt_library PUBLIC silt_settings PRIVATE ${CMAKE_DL_LIBS})
+target_link_libraries(silt_library PUBLIC silt_settings PRIVATE ZLIB::ZLIB ${CMAKE_DL_LIBS})
+if(GMSH_INCLUDE_DIR AND GMSH_LIBRARY)
+  target_compile_definitions(silt_library PRIVATE SILT_WITH_GMSH)
+  target_include_directories(silt_library SYSTEM PRIVATE ${GMSH_INCLUDE_DIR})
+  target_link_libraries(silt_library PRIVATE ${GMSH_LIBRARY})
+else()
+  message(WARNING "Gmsh's library was not found, so Silt will not read .msh files. Debian has it "
+                  "in libgmsh-dev. For another one, set CMAKE_PREFIX_PATH.")
+endif()
 
 # Most of a file's time goes into the same few templates, so those of a folder are compiled in eights.
 if(NOT DEFINED CMAKE_UNITY_BUILD)

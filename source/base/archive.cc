@@ -189,6 +189,15 @@ void ArchiveReader::read_manifest()
         offset += item.width * item.counts.back();
       }
     }
+
+  bool is_consistent = !stream.fail() && !parts.empty();
+  for (const auto &[name, item] : items)
+    for (unsigned int p = 0; p < parts.size(); ++p)
+      is_consistent = is_consistent && item.counts.size() == parts.size() &&
+                      item.width <= 1'000'000 && (item.width > 0 || item.counts[p] == 0) &&
+                      1. * item.width * item.counts[p] + item.offsets[p] <= parts[p].first;
+  if (!is_consistent)
+    throw DamagedArchive("its manifest does not describe its parts");
 }
 
 InputError ArchiveReader::misfit(const std::string &cause) const
@@ -202,6 +211,13 @@ const ArchiveReader::Item &ArchiveReader::find(const std::string &name) const
   if (!has(name))
     throw misfit(fmt::format("it holds no \"{}\"", name));
   return items.at(name);
+}
+
+const ArchiveReader::Item &ArchiveReader::find_numbers(const std::string &name) const
+{
+  if (find(name).width % sizeof(double) != 0)
+    throw misfit(fmt::format("its \"{}\" is not made of numbers", name));
+  return find(name);
 }
 
 void ArchiveReader::read_bytes(const Item &item, const std::uint64_t first,
@@ -223,7 +239,7 @@ void ArchiveReader::read_bytes(const Item &item, const std::uint64_t first,
 
 Records ArchiveReader::records(const std::string &name) const
 {
-  const Item &item = find(name);
+  const Item &item = find_numbers(name);
   // The ranks that wrote a list get their own shares back.
   const auto start_of = [&](const unsigned int r) {
     return parts.size() == n_ranks ? total({item.counts.begin(), item.counts.begin() + r})
@@ -236,7 +252,7 @@ Records ArchiveReader::records(const std::string &name) const
 
 std::vector<double> ArchiveReader::numbers(const std::string &name) const
 {
-  const Item &item = find(name);
+  const Item &item = find_numbers(name);
   std::vector<double> result(total(item.counts) * item.width / sizeof(double));
   read_bytes(item, 0, total(item.counts), result.data());
   return result;

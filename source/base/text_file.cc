@@ -3,6 +3,7 @@
 #include <silt/base/text_file.h>
 
 #include <fmt/format.h>
+#include <zlib.h>
 
 #include <cerrno>
 #include <cstring>
@@ -102,9 +103,37 @@ std::string replace_all(const std::string &text, const std::string_view from,
   }
   return result.append(text, start);
 }
+
+/// The contents of a file that gzip has compressed.
+std::string unzipped(const std::filesystem::path &file, std::string bytes,
+                     const std::size_t most_bytes)
+{
+  z_stream stream{};
+  int status = inflateInit2(&stream, MAX_WBITS + 16);
+  stream.next_in = reinterpret_cast<Bytef *>(bytes.data());
+  stream.avail_in = bytes.size();
+  std::string text;
+  for (std::vector<char> block(1 << 16); status == Z_OK && text.size() <= most_bytes;)
+  {
+    stream.next_out = reinterpret_cast<Bytef *>(block.data());
+    stream.avail_out = block.size();
+    status = inflate(&stream, Z_NO_FLUSH);
+    text.append(block.data(), block.size() - stream.avail_out);
+    // A run that appends to its dump starts a new stream.
+    if (status == Z_STREAM_END && stream.avail_in > 0)
+      status = inflateReset(&stream);
+  }
+  inflateEnd(&stream);
+  if (text.size() > most_bytes)
+    throw InputError(fmt::format("cannot read {}: unpacked, it is larger than the limit of {} MB",
+                                 file.string(), most_bytes / 1'000'000));
+  if (status != Z_STREAM_END)
+    throw InputError(fmt::format("cannot read {}: it is damaged or cut short", file.string()));
+  return text;
+}
 } // namespace
 
-std::vector<std::string> read_lines(const std::filesystem::path &file, const std::size_t most_bytes)
+std::string read_bytes(const std::filesystem::path &file, const std::size_t most_bytes)
 {
   std::ifstream stream(file, std::ios::binary);
   if (!stream)
@@ -125,13 +154,25 @@ std::vector<std::string> read_lines(const std::filesystem::path &file, const std
   if (is_too_large || text.size() > most_bytes)
     throw InputError(fmt::format("cannot read {}: it is larger than the limit of {} MB",
                                  file.string(), most_bytes / 1'000'000));
-  text = decode(text);
-  if (text.find('\0') != std::string::npos)
-    throw InputError(fmt::format("cannot read {}: it is not a text file", file.string()));
-  text = replace_all(text, "\uFEFF", "");  // byte-order mark
-  text = replace_all(text, "\u00A0", " "); // no-break space
-  text = replace_all(text, "\u2212", "-"); // typeset minus
-  return lines_of(replace_all(replace_all(text, "\r\n", "\n"), "\r", "\n"));
+  return text;
 }
 
+std::string as_plain_text(const std::string &bytes)
+{
+  std::string text = replace_all(decode(bytes), "\uFEFF", ""); // byte-order mark
+  text = replace_all(text, "\u00A0", " ");                     // no-break space
+  text = replace_all(text, "\u2212", "-");                     // typeset minus
+  return replace_all(replace_all(text, "\r\n", "\n"), "\r", "\n");
+}
+
+std::vector<std::string> read_lines(const std::filesystem::path &file, const std::size_t most_bytes)
+{
+  std::string text = read_bytes(file, most_bytes);
+  if (text.rfind("\x1F\x8B", 0) == 0)
+    text = unzipped(file, std::move(text), most_bytes);
+  text = as_plain_text(text);
+  if (text.find('\0') != std::string::npos)
+    throw InputError(fmt::format("cannot read {}: it is not a text file", file.string()));
+  return lines_of(text);
+}
 } // namespace silt

@@ -53,6 +53,10 @@ Feeder<dim>::Feeder(const ParticleInput<dim> &groups, const Container<dim> &cont
     if (time.is_steady() && (group.start > 0 || group.interval > 0))
       throw group.section.error(group.start > 0 ? "Insertion time" : "Insertion interval",
                                 "a steady run has no time in which to insert particles");
+    else if (!time.adaptive && group.n_batches > 1000 && time.longest_step > 1000 * group.interval)
+      throw group.section.error("Insertion interval",
+                                "over 1000 batches would come in one step. Make fewer and larger "
+                                "ones, or shorten Time/Step");
     else if (group.start > time.end)
       group.section.warn("Insertion time", "the run ends before these particles come");
 }
@@ -70,12 +74,18 @@ unsigned int Feeder<dim>::n_due(const unsigned int group, const double time) con
 }
 
 template <int dim>
-double Feeder<dim>::next_time(const double time) const
+double Feeder<dim>::next_time(const double time, const double slack) const
 {
   double next = std::numeric_limits<double>::infinity();
   for (unsigned int g = 0; g < groups.size(); ++g)
-    if (n_due(g, time) < groups[g].n_batches)
-      next = std::min(next, groups[g].start + n_due(g, time) * groups[g].interval);
+  {
+    const ParticleGroup<dim> &group = groups[g];
+    // Two batches of one group would meet in one place.
+    const double own_slack = group.interval > 0 ? std::min(slack, group.interval / 2) : slack;
+    if (n_due(g, time) < group.n_batches)
+      next =
+          std::min(next, std::max(group.start + n_due(g, time) * group.interval, time + own_slack));
+  }
   return next;
 }
 
@@ -158,13 +168,18 @@ std::vector<Bond<dim>> Feeder<dim>::check(const std::vector<Particle<dim>> &part
     const double radius = std::min(first.diameter(), second.diameter()) / 2;
     if (gap.width < -2 * law.largest_overlap * radius)
       throw InputError(fmt::format(
-          "{}: {} overlaps {} by {:.4g}", origin(later), describe(particles[later]),
+          "{}: {} overlaps {} by {:.4g}{}", origin(later), describe(particles[later]),
           gap.wall           ? fmt::format("boundary {}", gap.wall->facet->boundary_id)
           : earlier == later ? "its own periodic image"
           : earlier < first_new
               ? describe(particles[earlier])
               : fmt::format("{}, defined at {},", describe(particles[earlier]), origin(earlier)),
-          -gap.width));
+          -gap.width,
+          gap.width > -0.2 * radius
+              ? fmt::format(". If these are soft contacts of a bed, set Contact/Largest overlap to "
+                            "{:.2g} or more",
+                            -0.53 * gap.width / radius)
+              : ""));
     bonds.push_back({first.serial,
                      gap.wall ? Bond<dim>::wall : second.serial,
                      gap.normal,
@@ -213,11 +228,36 @@ Assembly<dim> Feeder<dim>::start(const double horizon)
 }
 
 template <int dim>
-void Feeder<dim>::feed(const double time, Assembly<dim> &assembly)
+std::optional<std::vector<Bond<dim>>>
+Feeder<dim>::try_batch(const unsigned int group, const double time, const double head_start,
+                       std::vector<Particle<dim>> &all) const
+{
+  const unsigned int first_new = all.size();
+  try
+  {
+    for (Particle<dim> &particle : make_batch(group, all, time))
+    {
+      if (particle.kind->motion == Motion::free || particle.kind->motion == Motion::prescribed)
+        particle.trail.position = particle.position = container.periodicity.wrap(
+            particle.position + head_start * linear_part<dim>(particle.velocity));
+      all.push_back(particle);
+    }
+    number(all, first_new, next_id);
+    return check(all, first_new);
+  }
+  catch (const InputError &)
+  {
+    all.resize(first_new);
+    return std::nullopt;
+  }
+}
+
+template <int dim>
+void Feeder<dim>::feed(const TimeStep &step, Assembly<dim> &assembly)
 {
   for (unsigned int g = 0; g < groups.size(); ++g)
   {
-    if (n_inserted[g] >= n_due(g, time))
+    if (n_inserted[g] >= n_due(g, step.time))
       continue;
     std::vector<Particle<dim>> all = from_all_ranks(container.communicator, assembly.particles);
     std::sort(all.begin(), all.end(),
@@ -225,23 +265,19 @@ void Feeder<dim>::feed(const double time, Assembly<dim> &assembly)
     for (Particle<dim> &particle : all)
       particle.kind = &groups[particle.group].kind;
 
-    const unsigned int first_new = all.size();
-    std::vector<Bond<dim>> bonds;
-    try
+    for (; n_inserted[g] < n_due(g, step.time); ++n_inserted[g])
     {
-      const std::vector<Particle<dim>> batch = make_batch(g, all, time);
-      all.insert(all.end(), batch.begin(), batch.end());
-      number(all, first_new, next_id);
-      bonds = check(all, first_new);
+      // A batch that was due within the step has moved on since, unless something is in its way.
+      const double delay = step.time - groups[g].start - n_inserted[g] * groups[g].interval;
+      const unsigned int first_new = all.size();
+      std::optional<std::vector<Bond<dim>>> bonds;
+      if (delay > 1e-6 * step.size && delay < (1 - 1e-6) * step.size)
+        bonds = try_batch(g, step.time, delay, all);
+      if (!bonds && !(bonds = try_batch(g, step.time, 0, all)))
+        break;
+      next_id += all.size() - first_new;
+      take_share(all, first_new, *bonds, container.communicator, assembly);
     }
-    catch (const InputError &)
-    {
-      continue;
-    }
-
-    ++n_inserted[g];
-    next_id += all.size() - first_new;
-    take_share(all, first_new, bonds, container.communicator, assembly);
   }
 }
 
@@ -251,8 +287,12 @@ std::vector<std::string> Feeder<dim>::backlog(const double time) const
   std::vector<std::string> lines;
   for (unsigned int g = 0; g < groups.size(); ++g)
     if (n_inserted[g] < n_due(g, time))
-      lines.push_back(fmt::format("{}: only {} of the {} batches that were due found room",
-                                  groups[g].section.place(), n_inserted[g], n_due(g, time)));
+      lines.push_back(fmt::format("{}: only {} of the {} batches that were due found room{}",
+                                  groups[g].section.place(), n_inserted[g], n_due(g, time),
+                                  !settings.adaptive && groups[g].interval < settings.longest_step
+                                      ? ". Several came in each step: shorten it, or set "
+                                        "Time/Adaptive = true"
+                                      : ""));
   return lines;
 }
 

@@ -19,7 +19,7 @@ Materials::Materials(const Section &root)
   for (const Section &boundary : root.subsection("Boundaries").named_subsections())
   {
     std::vector<unsigned int> ids;
-    boundary.add("Ids", ids, "The boundary ids of the mesh that this subsection is about.");
+    boundary.add("Ids", ids, "The boundaries, by their ids or their names in the mesh file.");
     for (const unsigned int id : ids)
       boundary_materials[id] = sections.size();
     sections.push_back(boundary);

@@ -35,6 +35,16 @@ std::vector<std::uint64_t> keys_of(const std::vector<Particle<dim>> &particles,
   return curve_keys(positions, box);
 }
 
+template <int dim>
+std::vector<double> shape_measures(const ParticleInput<dim> &groups)
+{
+  std::vector<double> measures;
+  for (const ParticleGroup<dim> &group : groups)
+    measures.insert(measures.end(),
+                    {group.kind.shape->volume(), group.kind.shape->bounding_radius()});
+  return measures;
+}
+
 // The order of these members is the format of checkpoints. New ones go at the end.
 template <int dim>
 auto stored_members(Particle<dim> &p)
@@ -92,7 +102,7 @@ ParticleSystem<dim>::ParticleSystem(const ParticleInput<dim> &groups, ContactLaw
 }
 
 template <int dim>
-void ParticleSystem<dim>::accept(Assembly<dim> moved, const double time)
+void ParticleSystem<dim>::accept(Assembly<dim> moved, const TimeStep &step)
 {
   now = std::move(moved);
   totals.n_substeps += now.n_substeps;
@@ -105,8 +115,8 @@ void ParticleSystem<dim>::accept(Assembly<dim> moved, const double time)
   totals.n_left += Utilities::MPI::sum<unsigned long>(particles.end() - gone, space.communicator);
   particles.erase(gone, particles.end());
 
-  source.feed(time, now);
-  note_peaks(time);
+  source.feed(step, now);
+  note_peaks(step.time);
   balance();
 }
 
@@ -218,6 +228,7 @@ template <int dim>
 void ParticleSystem<dim>::save(ArchiveWriter &archive) const
 {
   archive.add_text("particles/groups", group_names());
+  archive.add_numbers("particles/shapes", shape_measures(groups));
   archive.add_objects("particles/states", now.particles, members);
   archive.add_objects("particles/bonds", now.bonds, members);
   archive.add("particles/totals", totals.n_left, totals.n_substeps, totals.overlap,
@@ -230,6 +241,13 @@ void ParticleSystem<dim>::restore(const ArchiveReader &archive)
 {
   if (const std::string names = archive.text("particles/groups"); names != group_names())
     throw archive.misfit("the subsections of Particles were: " + (names.empty() ? "none" : names));
+  // The keys of a plugin's shape are unknown here, so shapes are also compared by their measures.
+  const std::vector<double> measures = shape_measures(groups);
+  if (const auto stored =
+          archive.has("particles/shapes") ? archive.numbers("particles/shapes") : measures;
+      !std::equal(stored.begin(), stored.end(), measures.begin(), measures.end(),
+                  [](const double a, const double b) { return std::abs(a - b) <= 1e-6 * a; }))
+    throw archive.misfit("its particles have another shape or size");
   now.particles =
       by_serial(archive.objects<Particle<dim>>("particles/states", members), space.communicator);
   now.bonds = by_serial(archive.objects<Bond<dim>>("particles/bonds", members), space.communicator);

@@ -17,7 +17,8 @@ Boundaries<dim>::Boundaries(const Section &boundaries)
   for (const Section &section : boundaries.named_subsections())
   {
     Named &boundary = named.emplace_back(Named{section, {}, nullptr});
-    section.add("Ids", boundary.ids, "The boundary ids of the mesh that this condition holds on.");
+    section.add("Ids", boundary.ids,
+                "The boundaries, by their ids or their names in the mesh file.");
     section.require("Ids");
     boundary.condition =
         Registry<BoundaryCondition<dim>>::create(section, "Type", "wall", "The condition.");

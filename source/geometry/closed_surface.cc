@@ -212,13 +212,14 @@ typename ClosedSurface<dim>::Moments ClosedSurface<dim>::moments() const
 }
 
 template <int dim>
-std::vector<Polygon<dim>> united(const std::vector<ClosedSurface<dim>> &solids)
+std::vector<Polygon<dim>> united(const std::vector<ClosedSurface<dim>> &solids,
+                                 const double precision)
 {
   std::vector<Polygon<dim>> result;
   for (const ClosedSurface<dim> &solid : solids)
   {
     const auto &[lower, upper] = solid.bounding_box().get_boundary_points();
-    const double slack = 1e-9 * upper.distance(lower);
+    const double slack = precision * upper.distance(lower);
     std::vector<Polygon<dim>> kept = solid.facets();
     for (const ClosedSurface<dim> &other : solids)
       for (const Polygon<dim> &facet :
@@ -238,7 +239,7 @@ std::vector<Polygon<dim>> united(const std::vector<ClosedSurface<dim>> &solids)
 }
 
 template class ClosedSurface<2>;
-template std::vector<Polygon<2>> united(const std::vector<ClosedSurface<2>> &);
+template std::vector<Polygon<2>> united(const std::vector<ClosedSurface<2>> &, double);
 template class ClosedSurface<3>;
-template std::vector<Polygon<3>> united(const std::vector<ClosedSurface<3>> &);
+template std::vector<Polygon<3>> united(const std::vector<ClosedSurface<3>> &, double);
 } // namespace silt

@@ -103,7 +103,7 @@ void Polyhedron<dim>::define(const std::vector<ClosedSurface<dim>> &solids, cons
       section.warn(key, "this shape is concave. The fluid sees it as it is, but contact sees its "
                         "convex hull. A union of convex parts keeps its hollows in contact too");
   }
-  define(united(solids), least, hulls);
+  define(united(solids, single_precision), least, hulls);
 }
 
 template <int dim>

@@ -9,6 +9,7 @@
 #include <fstream>
 #include <map>
 #include <numeric>
+#include <set>
 
 namespace silt
 {
@@ -129,8 +130,13 @@ std::vector<Triangle> weld(const Corners &corners)
   return triangles;
 }
 
-/// For each edge, by its corners in ascending order, the triangles that have it.
-using Edges = std::map<std::pair<unsigned int, unsigned int>, std::vector<unsigned int>>;
+using Edge = std::pair<unsigned int, unsigned int>;
+
+/// Edge @p e of a triangle, by its corners in ascending order.
+Edge edge_of(const Triangle &triangle, const unsigned int e)
+{
+  return std::minmax(triangle[e], triangle[(e + 1) % 3]);
+}
 
 bool runs_along(const Triangle &triangle, const unsigned int from, const unsigned int to)
 {
@@ -138,9 +144,103 @@ bool runs_along(const Triangle &triangle, const unsigned int from, const unsigne
          to;
 }
 
+/// Solids that are written one after another may share edges and faces. Each ends where the
+/// triangles so far leave no edge open.
+std::vector<std::vector<Triangle>> closed_runs(const std::vector<Triangle> &triangles)
+{
+  std::vector<std::vector<Triangle>> runs;
+  std::set<Edge> open;
+  for (const Triangle &triangle : triangles)
+  {
+    if (runs.empty() || (open.empty() && runs.back().size() >= 4))
+      runs.emplace_back();
+    runs.back().push_back(triangle);
+    for (unsigned int e = 0; e < 3; ++e)
+      if (const auto [edge, is_new] = open.insert(edge_of(triangle, e)); !is_new)
+        open.erase(edge);
+  }
+  return runs;
+}
+
+/// Some programs write every facet twice.
+std::vector<Triangle> without_doubles(const std::vector<Triangle> &triangles)
+{
+  std::map<Triangle, unsigned int> counts;
+  std::vector<Triangle> distinct;
+  for (Triangle triangle : triangles)
+  {
+    std::rotate(triangle.begin(), std::min_element(triangle.begin(), triangle.end()),
+                triangle.end());
+    if (++counts[triangle] == 1)
+      distinct.push_back(triangle);
+  }
+  // A few may be a face that two overlapping solids share, and that each needs.
+  return std::all_of(counts.begin(), counts.end(), [](const auto &own) { return own.second > 1; })
+             ? distinct
+             : triangles;
+}
+
+/// Of the triangles @p around an edge that several solids share, the one that is met first when
+/// @p own swings about the edge into its solid. This alone trusts the orientation in the file.
+unsigned int next_around(const Edge &edge, const unsigned int own,
+                         const std::vector<unsigned int> &around,
+                         const std::vector<Triangle> &triangles, const Corners &corners)
+{
+  const auto runs_up = [&](const unsigned int t) {
+    return runs_along(triangles[t], edge.first, edge.second);
+  };
+  const Tensor<1, 3> axis =
+      (runs_up(own) ? -1. : 1.) * normalised(corners[edge.second] - corners[edge.first]);
+  const auto wing = [&](const unsigned int t) {
+    const unsigned int tip =
+        triangles[t][0] + triangles[t][1] + triangles[t][2] - edge.first - edge.second;
+    return cross_product_3d(axis, corners[tip] - corners[edge.first]);
+  };
+  std::pair nearest(7., own);
+  for (const unsigned int other : around)
+    if (runs_up(other) != runs_up(own))
+    {
+      const double angle =
+          std::atan2(cross_product_3d(wing(own), wing(other)) * axis, wing(own) * wing(other));
+      nearest = std::min(nearest, {angle > 1e-4 ? angle : angle + 2 * numbers::PI, other});
+    }
+  return nearest.second;
+}
+
+/// For each edge, the triangle across it from each of those that have it.
+using Neighbours = std::map<std::pair<Edge, unsigned int>, unsigned int>;
+
+Neighbours find_neighbours(const std::vector<Triangle> &triangles, const Corners &corners,
+                           const std::string &file)
+{
+  std::map<Edge, std::vector<unsigned int>> edges;
+  for (unsigned int t = 0; t < triangles.size(); ++t)
+    for (unsigned int e = 0; e < 3; ++e)
+      edges[edge_of(triangles[t], e)].push_back(t);
+
+  Neighbours neighbours;
+  for (const auto &[edge, around] : edges)
+  {
+    bool is_paired = around.size() % 2 == 0 && around.size() < 100;
+    for (std::size_t i = 0; i < around.size() && is_paired; ++i)
+      neighbours[{edge, around[i]}] =
+          around.size() == 2 ? around[1 - i]
+                             : next_around(edge, around[i], around, triangles, corners);
+    for (const unsigned int t : around)
+      is_paired =
+          is_paired && neighbours[{edge, t}] != t && neighbours[{edge, neighbours[{edge, t}]}] == t;
+    if (!is_paired)
+      throw InputError(fmt::format(
+          "{} {}: the edge from {} to {} has {} facet{}, and needs 2 of each solid", file,
+          around.size() == 1 ? "is open" : "is no simple surface", in_words(corners[edge.first]),
+          in_words(corners[edge.second]), around.size(), around.size() == 1 ? "" : "s"));
+  }
+  return neighbours;
+}
+
 /// The triangles that hang together with the @p first, all turned like it. Nothing if that cannot
 /// be done.
-std::vector<unsigned int> flood(const unsigned int first, const Edges &edges,
+std::vector<unsigned int> flood(const unsigned int first, const Neighbours &neighbours,
                                 std::vector<Triangle> &triangles, std::vector<bool> &is_reached)
 {
   std::vector<unsigned int> shell{first};
@@ -150,8 +250,7 @@ std::vector<unsigned int> flood(const unsigned int first, const Edges &edges,
     {
       const unsigned int from = triangles[shell[next]][e];
       const unsigned int to = triangles[shell[next]][(e + 1) % 3];
-      const std::vector<unsigned int> &both = edges.at(std::minmax(from, to));
-      const unsigned int other = both[0] + both[1] - shell[next];
+      const unsigned int other = neighbours.at({std::minmax(from, to), shell[next]});
       const bool is_reversed = runs_along(triangles[other], from, to);
       if (is_reached[other] && is_reversed)
         return {};
@@ -163,27 +262,11 @@ std::vector<unsigned int> flood(const unsigned int first, const Edges &edges,
     }
   return shell;
 }
-} // namespace
 
-std::vector<std::vector<Polygon<3>>> read_stl(const std::filesystem::path &file)
+void add_shells(std::vector<Triangle> triangles, const Corners &corners,
+                const std::filesystem::path &file, std::vector<std::vector<Polygon<3>>> &shells)
 {
-  const Corners corners = read_corners(file);
-  std::vector<Triangle> triangles = corners.empty() ? std::vector<Triangle>() : weld(corners);
-  if (triangles.empty())
-    throw InputError(file.string() + " is empty: it has no facets");
-
-  Edges edges;
-  for (unsigned int t = 0; t < triangles.size(); ++t)
-    for (int e = 0; e < 3; ++e)
-      edges[std::minmax(triangles[t][e], triangles[t][(e + 1) % 3])].push_back(t);
-  for (const auto &[ends, owners] : edges)
-    if (owners.size() != 2)
-      throw InputError(fmt::format(
-          "{} {}: the edge from {} to {} has {} facet{}, and needs 2", file.string(),
-          owners.size() == 1 ? "is open" : "is no simple surface", in_words(corners[ends.first]),
-          in_words(corners[ends.second]), owners.size(), owners.size() == 1 ? "" : "s"));
-
-  std::vector<std::vector<Polygon<3>>> shells;
+  const Neighbours neighbours = find_neighbours(triangles, corners, file.string());
   std::vector<bool> is_reached(triangles.size());
   for (unsigned int t = 0; t < triangles.size(); ++t)
     if (!is_reached[t])
@@ -192,7 +275,7 @@ std::vector<std::vector<Polygon<3>>> read_stl(const std::filesystem::path &file)
       const Point<3> &origin = corners[triangles[t][0]];
       double volume = 0;
       double area = 0;
-      for (const unsigned int member : flood(t, edges, triangles, is_reached))
+      for (const unsigned int member : flood(t, neighbours, triangles, is_reached))
       {
         const auto [a, b, c] = triangles[member];
         const Tensor<1, 3> normal =
@@ -208,6 +291,19 @@ std::vector<std::vector<Polygon<3>>> read_stl(const std::filesystem::path &file)
         if (volume < 0)
           std::swap(facet[0], facet[1]);
     }
+}
+} // namespace
+
+std::vector<std::vector<Polygon<3>>> read_stl(const std::filesystem::path &file)
+{
+  const Corners corners = read_corners(file);
+  const std::vector<Triangle> triangles = corners.empty() ? std::vector<Triangle>() : weld(corners);
+  if (triangles.empty())
+    throw InputError(file.string() + " is empty: it has no facets");
+
+  std::vector<std::vector<Polygon<3>>> shells;
+  for (const std::vector<Triangle> &run : closed_runs(without_doubles(triangles)))
+    add_shells(run, corners, file, shells);
   return shells;
 }
 } // namespace silt

@@ -169,6 +169,7 @@ template <int dim>
 typename Adaptation<dim>::Context Adaptation<dim>::with_choices(Context context) const
 {
   context.chosen_cells = chooses_cells ? &chosen_cells : nullptr;
+  context.has_delicate_wakes = has_delicate_wakes;
   return context;
 }
 

@@ -1,11 +1,10 @@
 #include <silt/base/limits.h>
 #include <silt/base/text.h>
+#include <silt/mesh/cell_checks.h>
+#include <silt/mesh/generators.h>
 #include <silt/mesh/mesh.h>
 
-#include <deal.II/base/quadrature_lib.h>
-#include <deal.II/fe/fe_nothing.h>
 #include <deal.II/fe/fe_tools.h>
-#include <deal.II/fe/fe_values.h>
 #include <deal.II/fe/mapping_q_cache.h>
 #include <deal.II/grid/grid_tools.h>
 
@@ -17,7 +16,7 @@ namespace silt
 {
 template <int dim>
 Mesh<dim>::Mesh(const Section &mesh, MPI_Comm communicator)
-    : section(mesh), coarse(mesh), forest(communicator)
+    : section(mesh), coarse(mesh, communicator), forest(communicator)
 {
   mesh.add("Global refinements", n_global_refinements,
            "How often every cell is halved. No cell is ever coarser than this.", {0, 16});
@@ -56,8 +55,14 @@ void Mesh<dim>::build(const double bytes_per_cell)
   forest.copy_triangulation(original);
 
   const std::vector<types::manifold_id> manifolds = original.get_manifold_ids();
+  rebind_transfinite_manifolds<dim>(manifolds, forest);
   const bool is_straight = manifolds == std::vector{dealii::numbers::flat_manifold_id};
   cell_mapping = std::make_unique<MappingQ<dim>>(is_straight ? 1 : mapping_degree);
+
+  CellMapper<dim> map_of(*cell_mapping);
+  for (const auto &cell : forest.cell_iterators_on_level(0))
+    if (!is_straight && !(least_determinant(map_of(cell), 4) > 0))
+      throw inverted_cell(cell->center());
 
   box = GridTools::compute_bounding_box(original);
   periods.origin = box.get_boundary_points().first;
@@ -65,9 +70,42 @@ void Mesh<dim>::build(const double bytes_per_cell)
     if (is_periodic[d])
       join_periodic_faces(d);
   collect_walls();
+  if (coarse.is_from_file())
+    check_joints();
 
   forest.refine_global(global_refinements());
   number_cells();
+}
+
+template <int dim>
+InputError Mesh<dim>::inverted_cell(const Point<dim> &centre) const
+{
+  return section.error(
+      coarse.key(),
+      fmt::format("the cell at {} is inverted{}", in_brackets(centre),
+                  cell_mapping->get_degree() == 1
+                      ? " in a corner, which points inward"
+                      : " once it is curved. Use more cells along the curve or thicker ones across "
+                        "it. For a mesh of second order, set Mesh.HighOrderOptimize = 1 in Gmsh"));
+}
+
+template <int dim>
+void Mesh<dim>::check_joints() const
+{
+  const unsigned int n_parts = count_parts<dim>(forest);
+  const std::optional<Point<dim>> crack = find_crack(wall_surface);
+  const std::string remedy = "In Gmsh, join them by BooleanFragments or Coherence";
+  if (crack && n_parts > 1)
+    throw section.error("File", fmt::format("the mesh has {} parts, which touch at {} but share no "
+                                            "nodes there, so no fluid could pass. {}",
+                                            n_parts, in_brackets(*crack), remedy));
+  if (crack)
+    section.warn("File", fmt::format("cells touch at {} but share no nodes there, so a wall stands "
+                                     "between them. {}",
+                                     in_brackets(*crack), remedy));
+  if (n_parts > 1)
+    section.warn("File", fmt::format("the mesh has {} parts, and no fluid passes between them. {}",
+                                     n_parts, remedy));
 }
 
 template <int dim>
@@ -78,18 +116,34 @@ void Mesh<dim>::join_periodic_faces(const unsigned int direction)
   // deal.II pairs faces by their boundary ids, so the two ends borrow ids of their own.
   constexpr types::boundary_id borrowed = 2000000000;
   std::vector<std::pair<typename Triangulation<dim>::face_iterator, types::boundary_id>> ends;
+  double smallest = std::numeric_limits<double>::max();
   for (const auto &face : forest.active_face_iterators())
     for (const unsigned int side : {0, 1})
     {
       const double end = side == 0 ? box.lower_bound(direction) : box.upper_bound(direction);
       if (face->at_boundary() &&
-          std::abs(face->center()[direction] - end) < 1e-6 * face->diameter())
+          std::abs(face->center()[direction] - end) < 1e-5 * face->diameter())
       {
         ends.emplace_back(face, face->boundary_id());
         face->set_boundary_id(borrowed + side);
+        smallest = std::min(smallest, face->diameter());
       }
     }
 
+  // It also matches them to an absolute 1e-10. So for a moment the mesh has the size at which that
+  // is a ten-thousandth of a face. A power of two changes no digit.
+  const int exponent = std::ilogb(1e-6 / smallest);
+  const auto scale = [&](const int power) {
+    std::vector<bool> is_scaled(forest.n_vertices());
+    for (const auto &cell : forest.cell_iterators())
+      for (const unsigned int v : cell->vertex_indices())
+        if (!ends.empty() && !is_scaled[cell->vertex_index(v)])
+        {
+          cell->vertex(v) *= std::ldexp(1., power);
+          is_scaled[cell->vertex_index(v)] = true;
+        }
+  };
+  scale(exponent);
   std::vector<GridTools::PeriodicFacePair<typename Triangulation<dim>::cell_iterator>> pairs;
   try
   {
@@ -100,6 +154,7 @@ void Mesh<dim>::join_periodic_faces(const unsigned int direction)
   {
     pairs.clear();
   }
+  scale(-exponent);
   if (pairs.empty() || 2 * pairs.size() != ends.size())
     throw section.error(
         "Periodic directions",
@@ -146,11 +201,7 @@ void Mesh<dim>::number_cells()
     order.emplace_back(cell->is_ghost(), cell->id(), cell);
   std::sort(order.begin(), order.end());
 
-  const unsigned int degree = cell_mapping->get_degree();
-  const FE_Nothing<dim> no_element;
-  FEValues<dim> nodes(*cell_mapping, no_element,
-                      Quadrature<dim>(TensorBasis<dim>::of_degree(degree).nodes()),
-                      update_quadrature_points);
+  CellMapper<dim> map_of(*cell_mapping);
   std::vector<CellMap<dim>> maps;
   maps.reserve(order.size());
   numbers.assign(forest.n_active_cells(), dealii::numbers::invalid_unsigned_int);
@@ -158,9 +209,13 @@ void Mesh<dim>::number_cells()
   {
     numbers[cell->active_cell_index()] = maps.size();
     iterators[maps.size()] = cell;
-    nodes.reinit(AnyCell(cell));
-    maps.emplace_back(nodes.get_quadrature_points(), degree);
+    maps.push_back(map_of(cell));
   }
+  fail_together(communicator(), [&] {
+    for (const CellMap<dim> &map : maps)
+      if (!(least_determinant(map, 2) > 0))
+        throw inverted_cell(map.centre());
+  });
   resting_cells = cell_set = std::make_shared<CellSet<dim>>(
       std::move(maps), forest.n_locally_owned_active_cells(), periods, communicator());
 }

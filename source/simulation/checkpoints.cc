@@ -1,3 +1,4 @@
+#include <silt/base/deck_changes.h>
 #include <silt/base/mpi.h>
 #include <silt/base/text.h>
 #include <silt/simulation/checkpoints.h>
@@ -13,16 +14,21 @@ namespace
 bool is_fixed_by_checkpoint(const std::string &key)
 {
   const std::vector<std::string> parts = split(key, "/");
+  if ((parts.size() > 3 && parts[0] == "Particles" && parts[2] == "Parts") ||
+      (parts.size() > 1 && parts[0] == "Mesh" && parts[1] == "Curved walls"))
+    return true;
   const std::vector<std::string> fixed =
       parts.front() == "Particles"
-          ? std::vector<std::string>{"Shape",    "Diameter", "Semi-axes", "Sides",
-                                     "Length",   "Chord",    "Digits",    "Span",
-                                     "Vertices", "Scale",    "Exponent",  "Exponent along z",
-                                     "Position", "Motion",   "Pivot",     "Axis"}
+          ? std::vector<std::string>{"Shape",       "Diameter", "Semi-axes", "Sides",
+                                     "Length",      "Chord",    "Digits",    "Span",
+                                     "Vertices",    "Scale",    "Exponent",  "Exponent along z",
+                                     "Position",    "Motion",   "Pivot",     "Axis",
+                                     "Surface file"}
           : std::vector<std::string>{"Dimension",
                                      "Method",
                                      "Mesh/Generator",
                                      "Mesh/Arguments",
+                                     "Mesh/File",
                                      "Mesh/Periodic directions",
                                      "Mesh/Mapping degree",
                                      "Mesh/Global refinements",
@@ -147,14 +153,21 @@ void Checkpoints::retire_after(const TimeStep &step) const
 bool compare_decks(const ArchiveReader &archive, const Deck &deck, std::ostream &screen)
 {
   std::string report;
-  for (const auto &[key, old] : deck.changes_since(archive.text("deck")))
+  for (const DeckChange &change : changes_since(archive.text("deck"), deck))
   {
-    const std::string change =
-        fmt::format(R"({} was "{:.100}", and is now "{:.100}")", key.name, old, key.text);
-    if (is_fixed_by_checkpoint(key.name))
-      throw archive.misfit(change + ". A resumed run cannot change that");
-    if (key.name != "Output/Directory")
-      report += "Since the checkpoint: " + change + '\n';
+    const auto quoted = [](const std::string &text) {
+      return text.empty() ? "not given" : fmt::format(R"("{:.100}")", text);
+    };
+    const std::string words =
+        change.has_other_bytes && change.before == change.now
+            ? fmt::format("{} names {}, whose content has changed", change.key, change.now)
+            : fmt::format("{} was {}, and is now {}", change.key, quoted(change.before),
+                          quoted(change.now));
+    // A file may move.
+    if (is_fixed_by_checkpoint(change.key) && (change.has_other_bytes || !change.names_files))
+      throw archive.misfit(words + ". A resumed run cannot change that");
+    if (change.key != "Output/Directory")
+      report += "Since the checkpoint: " + words + '\n';
   }
   screen << report;
   return !report.empty();

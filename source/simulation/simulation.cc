@@ -2,6 +2,7 @@
 #include <silt/base/registry.h>
 #include <silt/coupling/snapshot.h>
 #include <silt/mesh/stored_mesh.h>
+#include <silt/simulation/boundary_table.h>
 #include <silt/simulation/signals.h>
 #include <silt/simulation/simulation.h>
 #include <silt/simulation/step_control.h>
@@ -143,7 +144,7 @@ bool Simulation<dim>::set_up(const ArchiveReader *archive)
       : !time.has_given_step
           ? fmt::format("to t = {} in steps that the motion chooses", time.end)
           : fmt::format("to t = {} in steps of at most {}", time.end, time.longest_step));
-  screen << coupling->description();
+  screen << mesh.coarse_mesh().notes() << coupling->description();
   if (resolution->is_wanted())
     resolution->describe(*coupling->view(), screen);
   if (archive != nullptr)
@@ -202,7 +203,7 @@ void Simulation<dim>::advance()
   // 5. Take force and torque, and let particles leave and enter.
   const FluidStep<dim> fluid = coupling->end_step(moved.particles);
   stopwatch.begin("particles");
-  system->accept(std::move(moved), step.time);
+  system->accept(std::move(moved), step);
 
   // 6. Write.
   stopwatch.begin("output");
@@ -381,6 +382,7 @@ void Simulation<dim>::check(const bool resumes)
   const std::optional<ArchiveReader> archive =
       resumes ? std::optional(checkpoints.open_newest(screen)) : std::nullopt;
   set_up(archive ? &*archive : nullptr);
+  screen << boundary_table(mesh, deck);
   constexpr double program_bytes = 185e6;
   const double memory =
       expected.memory + program_bytes * Utilities::MPI::n_mpi_processes(mesh.communicator());

@@ -115,7 +115,7 @@ TimeStep next_step(const TimeSettings &settings, const TimeStep &previous, const
 
   // Batches that come close together, or just before the end, share a step.
   double stop = settings.end;
-  if (const double batch = system.feeder().next_time(previous.time + (is_dry ? 1e-6 : 0.2) * size);
+  if (const double batch = system.feeder().next_time(previous.time, (is_dry ? 1e-6 : 0.2) * size);
       (settings.adaptive || is_dry) && batch < stop - 1e-3 * size)
     stop = batch;
 

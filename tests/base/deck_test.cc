@@ -1,6 +1,5 @@
 #include <support/helpers.h>
 
-#include <silt/base/csv_table.h>
 #include <silt/base/expression.h>
 
 namespace silt::testing
@@ -20,21 +19,6 @@ std::pair<double, Tensor<1, 2>> read_sample(const Deck &deck)
 std::string complaint(const std::string &text, const std::vector<std::string> &overrides = {})
 {
   return refusal([&] { read_sample(deck_of(text, overrides)); });
-}
-
-/// Latin-1 text as one of the ways in which editors save it.
-std::string saved(const std::string &text, Random &random)
-{
-  const std::string line_end = std::array{"\n", "\r\n", "\r"}[random.below(3)];
-  const std::size_t encoding = random.below(4);
-  std::string bytes = std::array{"", "\xEF\xBB\xBF", "\xFF\xFE", "\xFE\xFF"}[encoding];
-  for (const char original : text)
-    for (const char c : original == '\n' ? line_end : std::string(1, original))
-      if (encoding > 1)
-        bytes += encoding == 2 ? std::string{c, '\0'} : std::string{'\0', c};
-      else if (encoding == 0 || static_cast<unsigned char>(c) < 128)
-        bytes += c;
-  return bytes;
 }
 
 /// @p text with a few bytes replaced.
@@ -136,37 +120,4 @@ TEST(Decks, TheWrittenCopyReadsBack)
   EXPECT_EQ(text_of(deck_of(deck.as_text())), text_of(deck));
 }
 
-TEST(Tables, AnySeparatorOrderAndDecimalSignGiveTheSameNumbers)
-{
-  Random random;
-  for (int trial = 0; trial < 200; ++trial)
-  {
-    const Point<2> point = random.point<2>(-1e4, 1e4);
-    const char separator = ",;\t"[random.below(3)];
-    const std::string quote = random.below(2) == 0 ? "\"" : "";
-    std::string row = fmt::format("{2}{0}{2}{3}{1}", point[1], point[0], quote, separator);
-    if (separator != ',' && random.below(2) == 0)
-      std::replace(row.begin(), row.end(), '.', ',');
-    const TemporaryFile file(saved(
-        fmt::format("My grains{0}\n\n{1}Y{1}{0} x\n{0}\n{2}\n\n", separator, quote, row), random));
-
-    const CsvTable table(file.path, {"x", "y"}, {"z"});
-    ASSERT_EQ(table.n_rows(), 1U);
-    EXPECT_EQ(Point<2>(table.value(0, "x"), table.value(0, "y")), point);
-    EXPECT_EQ(table.value(0, "z", 7), 7);
-  }
-}
-
-TEST(Tables, MistakesNameTheLineAndTheColumn)
-{
-  const auto complaint_about = [](const std::string &text) {
-    return refusal([&] { CsvTable(TemporaryFile(text).path, {"x", "y"}, {"vx"}); });
-  };
-  EXPECT_MENTIONS(complaint_about("x,y\n1,2\n3,nan"), ":3: column 2 (y)");
-  EXPECT_MENTIONS(complaint_about("x,y\n1"), ":2: column 2 (y)");
-  EXPECT_MENTIONS(complaint_about("x,y\n1,5,2,5"), ":2: this row has 4 cells");
-  EXPECT_MENTIONS(complaint_about("x,y\n# a note\n#1,2\n#DIV/0!,2"), ":4: column 1 (x)");
-  EXPECT_MENTIONS(complaint_about("x,y,x\n1,2,3"), "stands twice");
-  EXPECT_MENTIONS(complaint_about("1,2"), "no header row");
-}
 } // namespace silt::testing

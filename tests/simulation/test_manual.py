@@ -56,6 +56,14 @@ class Manual(Case):
                          self.silt(None, options=["--parameters"]).out,
                          "Renew it by: build/silt --parameters > doc/keys.prm")
 
+    def test_a_deck_or_a_test_sets_every_key(self):
+        sources = [*DECKS.glob("*.prm"), *(ROOT / "tests").rglob("*.py"),
+                   *(ROOT / "tests").rglob("*_test.cc")]
+        text = "".join(source.read_text() for source in sources).replace("_", " ")
+        keys = re.findall(r"^ *set (.*?) =", (ROOT / "doc" / "keys.prm").read_text(), re.MULTILINE)
+        self.assertEqual({key for key in keys if not re.search(
+            rf'(set |[/"(,] ?|^ +){key}( *=|")', text, re.MULTILINE)}, set())
+
     def test_the_index_has_every_deck(self):
         listed = re.findall(r"^\| `(\w+)`", (DECKS / "README.md").read_text(), re.MULTILINE)
         self.assertCountEqual(listed, [deck.stem for deck in DECKS.glob("*.prm")])

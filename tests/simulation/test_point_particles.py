@@ -85,6 +85,7 @@ class LoneGrain(Case):
         radius = 1e-5
         keys = {**grain(2 * radius, 10, 2), LAW: "stokes",
                 "Point particle/Two-way coupling": "false",
+                "Point particle/Lubrication offset": 0.1,
                 "Particles/grain/Positions": (2e-4, 2e-4, 1.8 * radius),
                 "Time/End": 0.06, "Time/Step": 0.002}
         rows = self.silt(None, keys).particles[2:]
@@ -94,6 +95,14 @@ class LoneGrain(Case):
             self.assertAlmostEqual(-row["vz"] * (1 + film) / terminal_speed("stokes", 2 * radius,
                                                                             2500),
                                    1, delta=0.03)
+
+    def test_a_landing_at_a_low_stokes_number_has_no_rebound(self):
+        keys = {**grain(2e-3, 5, 2), "Fluid/Dynamic viscosity": 0.05, "Time/End": 0.2,
+                "Particles/grain/Density": 7800, "Time/Step": 0.002}
+        run = self.silt(None, keys)
+        self.assertTrue(3 < 7800 * run.peak("vz") * 2e-3 / (9 * 0.05) < 8)
+        self.assertLess(run.last["z"], 1.01e-3)
+        self.assertLess(max(row["vz"] for row in run.particles), 0.01 * run.peak("vz"))
 
 
 class PointMomentum(Case):

@@ -5,20 +5,6 @@ from xml.etree import ElementTree
 from support.case import DECKS, Case, arrays, under
 
 BRIEF = {"Time/End": 0.02}
-TRIANGLE = """$MeshFormat
-2.2 0 8
-$EndMeshFormat
-$Nodes
-3
-1 0 0 0
-2 1 0 0
-3 0 1 0
-$EndNodes
-$Elements
-1
-1 2 2 1 1 1 2 3
-$EndElements
-"""
 
 
 class Refusals(Case):
@@ -68,9 +54,8 @@ class Refusals(Case):
     def test_bad_files(self):
         self.refused(self.folder / "none.prm", {}, "none.prm", "No such file")
         no_generator = under("Mesh", Generator="", Arguments="")
-        for text, cause in ((TRIANGLE, "Mesh.RecombineAll"), ("no mesh", "not an ASCII mesh")):
-            file = self.write("mesh.msh", text)
-            self.refused("settling_disc", no_generator | {"Mesh/File": file}, cause)
+        self.refused("settling_disc", no_generator | {"Mesh/File": self.write("a.msh", "no mesh")},
+                     "a.msh", "not a mesh")
         file = self.write("discs.csv", "x;y\n1;1\n1;2,5\n\n1,1;2,5")
         self.refused("settling_disc", under("Particles/disc", Positions="", File=file),
                      "discs.csv:3", "discs.csv:5", "overlaps")

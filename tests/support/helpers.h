@@ -17,11 +17,11 @@ namespace silt::testing
 class TemporaryFile
 {
 public:
-  explicit TemporaryFile(const std::string &bytes)
+  explicit TemporaryFile(const std::string &bytes, const std::string &extension = "")
   {
     static int count = 0;
-    path =
-        std::filesystem::temp_directory_path() / fmt::format("silt-test-{}-{}", getpid(), ++count);
+    path = std::filesystem::temp_directory_path() /
+           fmt::format("silt-test-{}-{}{}", getpid(), ++count, extension);
     std::ofstream(path, std::ios::binary) << bytes;
   }
   TemporaryFile(const TemporaryFile &) = delete;
@@ -62,6 +62,8 @@ std::unique_ptr<Shape<dim>> sphere(const double diameter)
 class Random
 {
 public:
+  explicit Random(const unsigned int seed = 2002) : engine(seed) {}
+
   double number(const double lowest = -1, const double highest = 1)
   {
     return std::uniform_real_distribution<double>(lowest, highest)(engine);
@@ -79,8 +81,23 @@ public:
   }
 
 private:
-  std::mt19937 engine{2002};
+  std::mt19937 engine;
 };
+
+/// Latin-1 text as one of the ways in which editors save it.
+inline std::string saved(const std::string &text, Random &random)
+{
+  const std::string line_end = std::array{"\n", "\r\n", "\r"}[random.below(3)];
+  const std::size_t encoding = random.below(4);
+  std::string bytes = std::array{"", "\xEF\xBB\xBF", "\xFF\xFE", "\xFE\xFF"}[encoding];
+  for (const char original : text)
+    for (const char c : original == '\n' ? line_end : std::string(1, original))
+      if (encoding > 1)
+        bytes += encoding == 2 ? std::string{c, '\0'} : std::string{'\0', c};
+      else if (encoding == 0 || static_cast<unsigned char>(c) < 128)
+        bytes += c;
+  return bytes;
+}
 } // namespace silt::testing
 
 #define EXPECT_MENTIONS(text, part) EXPECT_PRED_FORMAT2(::testing::IsSubstring, part, text)

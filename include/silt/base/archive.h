@@ -166,6 +166,7 @@ private:
 
   void read_manifest();
   const Item &find(const std::string &name) const;
+  const Item &find_numbers(const std::string &name) const;
   void read_bytes(const Item &item, std::uint64_t first, std::uint64_t last, void *target) const;
 
   std::filesystem::path folder;

@@ -1,47 +1,63 @@
 #pragma once
 
-#include <filesystem>
+#include <functional>
 #include <string>
 #include <vector>
 
 namespace silt
 {
-/// A table of numbers with named columns, as programs and spreadsheets save it: separated by
-/// commas, semicolons or tabs, with decimal commas where commas do not separate, and with title
-/// rows, blank rows and `#` comments.
+/// The headings and rows of a table, as programs and spreadsheets save it: separated by commas,
+/// semicolons, tabs or spaces, with decimal commas where commas do not separate, and with title
+/// rows, blank rows and comments. All cells are in lower case.
 class CsvTable
 {
 public:
-  /// The header is the first row that names all the @p required columns. Of the others, the
-  /// @p optional ones are read. Throws InputError with the file, line and column.
-  CsvTable(const std::filesystem::path &file, const std::vector<std::string> &required,
-           const std::vector<std::string> &optional);
+  using Cells = std::vector<std::string>;
+  using HeaderTest = std::function<bool(const Cells &)>;
+
+  /// The header is the first row that passes @p is_header, or else a comment above the numbers
+  /// that does. A row of units below it is added to the headings, in brackets. Without a header
+  /// the table begins at the first row of numbers.
+  CsvTable(std::string file_name, const std::vector<std::string> &lines,
+           const HeaderTest &is_header);
+
+  /// The part of another kind of file from the line of index @p first to that before @p end. Its
+  /// cells are separated by spaces, and a `#` ends a row.
+  CsvTable(std::string file_name, const std::vector<std::string> &lines, std::size_t first,
+           std::size_t end, Cells headings);
+
+  /// Empty if the table has no header.
+  const Cells &headings() const { return header; }
 
   std::size_t n_rows() const { return rows.size(); }
-  bool has(const std::string &column) const;
+  std::size_t n_columns() const;
+  Cells cells(std::size_t row) const;
 
-  /// The names of the columns that are not read.
-  const std::vector<std::string> &unknown_columns() const { return others; }
+  /// The numbers of each column to which @p names gives a name. The others stay empty. Throws
+  /// InputError with the file, line and column.
+  std::vector<std::vector<double>> columns(const Cells &names) const;
 
-  /// The number in a cell, or @p fallback if the table lacks the column.
-  double value(std::size_t row, const std::string &column, double fallback = 0) const;
-
-  /// "file:line" of a row.
-  std::string place(std::size_t row) const;
+  /// The number of a row's line in the file, and that of the header's.
+  std::size_t line(const std::size_t row) const { return rows[row].line; }
+  std::size_t header_line() const { return line_of_header; }
 
 private:
   struct Row
   {
     std::size_t line;
-    std::vector<double> values;
+    std::string text;
   };
 
-  void read_row(const std::string &text, std::size_t line);
+  /// Both return the index of the line at which the rows begin.
+  std::size_t find_header(const std::vector<std::string> &lines, const HeaderTest &is_header);
+  std::size_t find_numbers(const std::vector<std::string> &lines, const HeaderTest &is_header);
+
+  bool take_units(const Cells &units);
 
   std::string file_name;
-  char separator = ',';
-  std::vector<std::string> columns;
-  std::vector<std::string> others;
+  char separator = ' ';
+  Cells header;
+  std::size_t line_of_header = 0;
   std::vector<Row> rows;
 };
 } // namespace silt

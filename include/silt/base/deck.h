@@ -53,9 +53,14 @@ public:
   void add_number_or_auto(const std::string &key, std::optional<double> &value,
                           const std::string &meaning, Range range) const;
 
-  /// A list of whole numbers, such as boundary ids.
+  /// A list of whole numbers. Under the key `Ids` they are the ids of boundary faces, for which
+  /// the user may write the names or numbers of the mesh's groups.
   void add(const std::string &key, std::vector<unsigned int> &values,
            const std::string &meaning) const;
+
+  /// How every key `Ids` that is added from now on is read, in the whole deck.
+  using IdsParser = std::function<std::vector<unsigned int>(const std::string &)>;
+  void parse_ids_by(IdsParser parse) const;
 
   /// A file that must exist, relative to the deck.
   void add(const std::string &key, std::filesystem::path &file, const std::string &meaning) const;
@@ -153,10 +158,6 @@ public:
 
   /// In the order in which they were added.
   const std::vector<Key> &keys() const;
-
-  /// The keys whose values differ in @p earlier, an as_text(), each with the text that it had
-  /// there.
-  std::vector<std::pair<Key, std::string>> changes_since(const std::string &earlier) const;
 
 private:
   Deck(DeckNode root, const std::vector<std::string> &overrides);

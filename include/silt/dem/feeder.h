@@ -21,11 +21,13 @@ public:
   /// overlap or lie outside the mesh.
   Assembly<dim> start(double horizon);
 
-  /// Adds the batches that are due at @p time. One whose place is taken waits. Collective.
-  void feed(double time, Assembly<dim> &assembly);
+  /// Adds the batches that are due by the end of @p step. One whose place is taken waits.
+  /// Collective.
+  void feed(const TimeStep &step, Assembly<dim> &assembly);
 
-  /// When the first batch after @p time is due; infinite if there is none.
-  double next_time(double time) const;
+  /// When the first batch after @p time is due; infinite if there is none. One that is due within
+  /// @p slack waits for its end.
+  double next_time(double time, double slack) const;
 
   /// Known after start(), for a run that lasts until the horizon.
   const std::vector<Census<dim>> &census() const { return counts; }
@@ -41,6 +43,12 @@ private:
   unsigned int n_due(unsigned int group, double time) const;
   std::vector<Particle<dim>>
   make_batch(unsigned int group, const std::vector<Particle<dim>> &present, double time) const;
+
+  /// Appends a batch to @p all particles, moved along its velocity for the time @p head_start, and
+  /// returns its bonds. Nothing if it has no room.
+  std::optional<std::vector<Bond<dim>>> try_batch(unsigned int group, double time,
+                                                  double head_start,
+                                                  std::vector<Particle<dim>> &all) const;
   void count(const std::vector<Particle<dim>> &batch, double horizon);
 
   /// The bonds of the @p particles from @p first_new on, which may touch but not overlap. Throws

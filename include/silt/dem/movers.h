@@ -1,5 +1,6 @@
 #pragma once
 
+#include <silt/base/time.h>
 #include <silt/dem/rotor.h>
 #include <silt/dem/stride.h>
 #include <silt/dem/substep_control.h>

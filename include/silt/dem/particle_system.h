@@ -53,7 +53,7 @@ public:
 
   /// Ends a step: drops the particles that have left, inserts those that are due, and balances the
   /// ranks.
-  void accept(Assembly<dim> moved, double time);
+  void accept(Assembly<dim> moved, const TimeStep &step);
 
   /// The halo that copies each of the owned @p particles to the ranks that have something within
   /// its reach, from its surface: a particle's reach, or one of their boxes in @p territory.

@@ -66,7 +66,11 @@ private:
   std::vector<Node> nodes;
 };
 
-/// The boundary of the union of some solids.
+/// How closely coordinates from a file can be trusted, as a share of a solid's size.
+constexpr double single_precision = 3e-7;
+
+/// The boundary of the union of some solids. Faces coincide if they do to this @p precision.
 template <int dim>
-std::vector<Polygon<dim>> united(const std::vector<ClosedSurface<dim>> &solids);
+std::vector<Polygon<dim>> united(const std::vector<ClosedSurface<dim>> &solids,
+                                 double precision = 1e-9);
 } // namespace silt

@@ -20,7 +20,7 @@ public:
   using Cell = typename Triangulation<dim>::active_cell_iterator;
   using AnyCell = typename Triangulation<dim>::cell_iterator;
 
-  /// Reads the keys of subsection Mesh.
+  /// Reads the keys of subsection Mesh, and its file. Collective.
   Mesh(const Section &mesh, MPI_Comm communicator);
 
   /// Makes the cells, on each of which a run will spend at least @p bytes_per_cell. Throws
@@ -61,6 +61,8 @@ public:
   const Surface<dim> &walls() const { return wall_surface; }
   const std::vector<types::boundary_id> &boundary_ids() const { return wall_ids; }
 
+  const CoarseMesh<dim> &coarse_mesh() const { return coarse; }
+
   /// A new object after each change of the mesh.
   const std::shared_ptr<const CellSet<dim>> &cells() const { return cell_set; }
 
@@ -71,6 +73,8 @@ public:
   unsigned int number(const Cell &cell) const { return numbers[cell->active_cell_index()]; }
 
 private:
+  InputError inverted_cell(const Point<dim> &centre) const;
+  void check_joints() const;
   void join_periodic_faces(unsigned int direction);
   void collect_walls();
   void number_cells();

@@ -7,6 +7,17 @@ namespace silt
 {
 namespace
 {
+/// A bar between the arms of a fork has all its corners in the fork, so the volume decides.
+template <int dim>
+bool lies_within(const ClosedSurface<dim> &inner, const ClosedSurface<dim> &outer)
+{
+  const double slack = 1e-6 * outer.bounding_box().side_length(0);
+  return std::all_of(inner.facets().begin(), inner.facets().end(),
+                     [&](const Polygon<dim> &facet) { return outer.distance(facet[0]) < slack; }) &&
+         ClosedSurface<dim>(united<dim>({outer, inner}, single_precision)).moments().volume <
+             outer.moments().volume + 1e-4 * inner.moments().volume;
+}
+
 /// The union of the closed shells in an STL file.
 template <int dim>
 class StlFile : public Polyhedron<dim>
@@ -42,18 +53,17 @@ public:
     if (solids.empty())
       solids.emplace_back(mapped_cube<dim>(1, [](const Point<dim> &corner) { return corner; }));
 
-    const auto is_cavity = [&](const ClosedSurface<dim> &inner) {
-      return std::any_of(solids.begin(), solids.end(), [&](const ClosedSurface<dim> &outer) {
-        return &outer != &inner &&
-               std::all_of(inner.facets().begin(), inner.facets().end(),
-                           [&](const Polygon<dim> &facet) { return outer.contains(facet[0]); });
-      });
-    };
+    // Of two that are the same, the later one goes.
     std::vector<ClosedSurface<dim>> outermost;
-    std::remove_copy_if(solids.begin(), solids.end(), std::back_inserter(outermost), is_cavity);
+    for (const ClosedSurface<dim> &inner : solids)
+      if (std::none_of(solids.begin(), solids.end(), [&](const ClosedSurface<dim> &outer) {
+            return &outer != &inner && lies_within(inner, outer) &&
+                   (&outer < &inner || !lies_within(outer, inner));
+          }))
+        outermost.push_back(inner);
     if (outermost.size() < solids.size())
       group.warn(key, "a shell lies inside another. Cavities count as solid");
-    this->define(outermost.empty() ? solids : outermost, group, key);
+    this->define(outermost, group, key);
   }
 };
 

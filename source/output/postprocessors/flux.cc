@@ -13,7 +13,7 @@ class Flux : public Postprocessor<dim>
 public:
   explicit Flux(const Section &section) : section(section)
   {
-    section.add("Ids", ids, "The boundary ids.");
+    section.add("Ids", ids, "The boundaries, by their ids or their names in the mesh file.");
     section.require("Ids");
   }
 
@@ -28,15 +28,26 @@ public:
   {
     const FlowView<dim> &flow = *state.flow;
     Eigen::Array<double, 5, 1> sums = Eigen::Array<double, 5, 1>::Zero();
-    for_each_boundary_point(
-        state.mesh, ids, flow.velocity.basis().degree() + 1,
-        [&](const unsigned int cell, const Point<dim> &unit, const Tensor<1, dim> &normal) {
-          const Tensor<1, dim> velocity = flow.velocity.template value<dim>(cell, unit);
-          const double pressure = flow.pressure(cell, unit);
-          const double area = normal.norm();
-          sums += Eigen::Array<double, 5, 1>{area, velocity * normal, area * velocity.norm(),
-                                             area * pressure, area * std::abs(pressure)};
-        });
+    for (const unsigned int id : ids)
+    {
+      // Mass is balanced with the velocity that a boundary is given. The nodes at its rim may have
+      // that of the wall beside it instead.
+      const auto &boundary = state.particles.container().surroundings.boundaries.at(id);
+      for_each_boundary_point(
+          state.mesh, {id}, flow.velocity.basis().degree() + 2,
+          [&](const unsigned int cell, const Point<dim> &unit, const Tensor<1, dim> &normal) {
+            const Tensor<1, dim> own = flow.velocity.template value<dim>(cell, unit);
+            const Tensor<1, dim> velocity =
+                boundary.is_open ? own
+                : boundary.velocity
+                    ? boundary.velocity((*state.mesh.cells())[cell](unit), state.step.time)
+                    : Tensor<1, dim>();
+            const double pressure = flow.pressure(cell, unit);
+            const double area = normal.norm();
+            sums += Eigen::Array<double, 5, 1>{area, velocity * normal, area * own.norm(),
+                                               area * pressure, area * std::abs(pressure)};
+          });
+    }
     sum_over_ranks(state.mesh.communicator(), sums.data(), sums.size());
     return {{sums[1], sums[2]}, {sums[3] / sums[0], sums[4] / sums[0]}};
   }

@@ -14,7 +14,7 @@ class WallForce : public Postprocessor<dim>
 public:
   explicit WallForce(const Section &section) : section(section)
   {
-    section.add("Ids", ids, "The boundary ids.");
+    section.add("Ids", ids, "The boundaries, by their ids or their names in the mesh file.");
     section.require("Ids");
     add_vector(section, "Centre", centre,
                "The point about which torques are taken. The origin by default.");

@@ -34,7 +34,7 @@ struct Settings
   Forces forces = Forces::momentum_exchange;
   /// For explicit forces.
   std::unique_ptr<ForceLaw<2>> law;
-  double regularisation = 0.1;
+  double regularisation = 0.001;
   std::optional<double> spacing;
   std::optional<double> speed;
   double mach_number = 0.1;

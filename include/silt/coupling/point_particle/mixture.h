@@ -20,7 +20,7 @@ struct PointSettings
   bool is_two_way = true;
   bool corrects_own_wake = true;
   double smallest_void_fraction = 0.25;
-  double regularisation = 0.1;
+  double regularisation = 0.001;
   /// One in 3D.
   std::optional<double> depth;
 };
