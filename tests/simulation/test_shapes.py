@@ -157,7 +157,7 @@ class Examples(Case):
     def test_poured_ellipsoids_come_to_rest(self):
         run = self.silt("ellipsoid_heap")
         self.assertEqual(run.flow[-1]["particles"], 36)
-        self.assertLess(max(row["overlap"] for row in run.flow), 0.03)
+        self.assertLess(max(row["overlap"] for row in run.flow), 0.01)
         share = run.results["grains/speed"] / run.results["grains/peak speed"]
         print(f"measured: mean speed of the heap over the peak: {share:.2g}")
         self.assertLess(share, 1e-3)
