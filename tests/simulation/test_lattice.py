@@ -109,19 +109,18 @@ class LatticeParticles(Case):
         self.assert_within("bubble", run.last["vx"], 0.5 * 1.5 / 0.6, 0.01)
 
     def test_sand_hops_along_the_conduit_under_both_force_models(self):
-        # A resolved grain loses most of its rebound to the water that follows it.
-        for forces, least_hop in (({}, 0.02), (EXPLICIT, 0.4)):
+        # The four fine grains do not hop when they are resolved: see the manual's limits.
+        for forces, first_to_hop, least_hop in (({}, 4, 0.02), (EXPLICIT, 0, 0.4)):
             run = self.silt("dolansky_conduit", forces, {CELLS: 3, "Time/End": 0.8})
-            hops = 0
             for number in range(10):
                 path = run.particle(number)
                 heights = [row["y"] / row["diameter"] - 0.5 for row in path]
                 landing = next(n for n, height in enumerate(heights)
                                if height < min(0.1, heights[n + 1]))
                 self.assertGreater(min(heights), -0.02)
-                hops += max(heights[landing:]) > heights[landing] + least_hop
+                if number >= first_to_hop:
+                    self.assertGreater(max(heights[landing:]), heights[landing] + least_hop)
                 self.assertTrue(0.02 < path[-1]["x"] - path[0]["x"] < 0.3 * 0.8)
-            self.assertGreaterEqual(hops, 5)
 
 
 class LatticeRanks(Case):
