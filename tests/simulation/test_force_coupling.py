@@ -44,7 +44,7 @@ class SpectralElements(Case):
         self.assertGreater(high.flow[0]["cells"], 8)
         self.assertLess(high.results["exact/velocity L2 error"], 1e-10)
         # The pressure's inf-sup constant falls like 1 / k in 3D, and the iterations follow it.
-        self.assertLessEqual(high.flow[0]["iterations"], 8 / 2 * low.flow[0]["iterations"])
+        self.assertLessEqual(high.flow[0]["iterations"], 3.2 * low.flow[0]["iterations"])
 
 
 class Envelopes(Case):
