@@ -109,8 +109,8 @@ class Suspensions(Case):
 
 class AccuracyTargets(Case):
     def test_half_a_per_cent_on_the_peak_speed(self):
-        # The references are those of the separate cut-cell program at 12 cells per diameter.
-        for deck, reference in (("ten_cate_e1", 0.03476), ("ten_cate_e4", 0.1215)):
+        # The references are the fine runs of doc/validation.md, which the estimate is about.
+        for deck, reference in (("ten_cate_e1", 0.034774), ("ten_cate_e4", 0.121554)):
             run = self.silt(deck, {"Accuracy/Quantity": "peak speed", "Accuracy/Tolerance": 0.005})
             self.assert_within(deck, run.peak("vz"), reference, 0.005)
 

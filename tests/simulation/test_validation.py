@@ -14,12 +14,12 @@ def noise(values):
 
 
 class TenCate(Case):
-    """The references are those of a separate cut-cell code, at 6 and 12 cells per diameter."""
+    """Against the experiments of ten Cate et al., and their own simulations."""
 
     def test_e4(self):
         run = self.silt("ten_cate_e4")
-        self.assert_within("E4 peak", run.peak("vz"), 0.1215, 0.007)
-        self.assert_within("E4 peak against the experiment", run.peak("vz"), 0.12224, 0.01)
+        self.assert_within("E4 peak against the simulation", run.peak("vz"), 0.1212, 0.007)
+        self.assert_within("E4 peak against the experiment", run.peak("vz"), 0.12224, 0.007)
         self.assertIn(f"peak speed {run.peak('vz'):.6g}", run.out)
 
         weight = (1120 - 960) * 9.81 * pi / 6 * 0.015**3
@@ -28,9 +28,11 @@ class TenCate(Case):
         self.assertLess(share, 0.003)
 
     def test_e1_to_e3(self):
-        for case, peak in ((1, 0.03476), (2, 0.05747), (3, 0.0871)):
+        # Published simulations of E1 lie 3 to 6 % below the experiment.
+        for case, peak, tolerance in ((1, 0.955 * 0.03599, 0.016), (2, 0.05718, 0.007),
+                                      (3, 0.08727, 0.007)):
             run = self.silt(f"ten_cate_e{case}")
-            self.assert_within(f"E{case} peak", run.peak("vz"), peak, 0.007)
+            self.assert_within(f"E{case} peak", run.peak("vz"), peak, tolerance)
             self.assertLess(abs(run.last["vz"]), run.peak("vz"))
 
 
