@@ -169,7 +169,6 @@ template <int dim>
 typename Adaptation<dim>::Context Adaptation<dim>::with_choices(Context context) const
 {
   context.chosen_cells = chooses_cells ? &chosen_cells : nullptr;
-  context.has_delicate_wakes = has_delicate_wakes;
   return context;
 }
 

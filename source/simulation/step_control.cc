@@ -7,15 +7,16 @@ namespace silt
 {
 namespace
 {
-/// In diameters. The wake passes through the map's edge, and the error of a step there feeds its
-/// oscillations: at 0.2 diameters a sphere at Re = 240 swings, and at 0.1 it falls steadily.
+/// In diameters. The wake passes through the edge of the ALE map, and the error of a step there
+/// feeds its instabilities. At Re = 240 a sphere swings in steps of 0.2, and drifts 10 % too fast
+/// at 0.1.
 template <int dim>
 double longest_travel(const Particle<dim> &particle, const Surroundings<dim> &fluid,
                       const TimeSettings &settings)
 {
   const double reynolds = particle.sweeping_speed(particle.velocity) * particle.diameter() *
                           fluid.density / fluid.viscosity;
-  return settings.has_given_step ? 0.35 : 20 / std::clamp(reynolds, 100., 200.);
+  return settings.has_given_step ? 0.35 : 0.2 * std::pow(std::clamp(reynolds / 100, 1., 2.), -2);
 }
 
 template <int dim>

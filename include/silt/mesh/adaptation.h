@@ -40,7 +40,6 @@ public:
   /// Whether `Cells per diameter` is `auto`. Then choose_cells() must come before update().
   bool is_automatic() const { return chooses_cells; }
   void choose_cells(const Shape<dim> &shape, const double cells) { chosen_cells[&shape] = cells; }
-  void choose_delicate_wakes() { has_delicate_wakes = true; }
 
   /// Call this before each step, and with a @p step of number zero for the first mesh. @p velocity
   /// is called only when the mesh is renewed. Throws InputError if the binding criteria need too
@@ -84,7 +83,6 @@ private:
   bool has_wake_criteria = false;
   bool chooses_cells = false;
   std::map<const Shape<dim> *, double> chosen_cells;
-  bool has_delicate_wakes = false;
 
   unsigned int age = 0;
   bool has_given_way = false;

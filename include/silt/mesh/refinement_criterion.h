@@ -55,9 +55,6 @@ public:
     std::optional<double> share{};
     /// What `Cells per diameter = auto` stands for with each Body::shape. Null for a number.
     const std::map<const Shape<dim> *, double> *chosen_cells = nullptr;
-    /// Whether `auto` has found that the wakes decide how the bodies move, and need the finest
-    /// cells.
-    bool has_delicate_wakes = false;
   };
 
   virtual ~RefinementCriterion() = default;
