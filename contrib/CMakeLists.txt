@@ -12,5 +12,6 @@ endforeach()
 
 # These are built against an installed Silt. They are listed here for clang-tidy.
 add_library(outside_code OBJECT EXCLUDE_FROM_ALL
-  plugin/angular_grains.cc plugin/sweep.cc ../tests/plugin/other_kinds.cc)
+  plugin/angular_grains.cc plugin/sweep.cc ../tests/plugin/other_kinds.cc
+  ../tests/plugin/release_0_1_0.cc)
 target_link_libraries(outside_code PRIVATE silt_settings)

@@ -147,6 +147,23 @@ class Resuming(Restart, Case):
             for row, expected in zip(resumed.particles, later):
                 self.assertAlmostEqual(row[column], expected[column], delta=0.01 * scale)
 
+    def test_format_1_resumes_with_every_method(self):
+        for deck in sorted((STORED / "format-1-methods").glob("*.prm")):
+            if deck.stem == "common":
+                continue
+            with self.subTest(deck.stem):
+                output = self.folder / deck.stem
+                shutil.copytree(deck.with_suffix(""), output / "checkpoints" / "step-000008")
+                resumed = self.silt(deck, options=RESUME, output=output).particles
+                later = [row for row in self.silt(deck).particles if row["time"] > 0.201]
+                self.assertEqual(len(resumed), 16)
+                for columns, share in ((("vx", "vy", "vz"), 0.003), (("fx", "fy", "fz"), 0.02)):
+                    scale = max(abs(row[column]) for row in later for column in columns)
+                    for row, expected in zip(resumed, later):
+                        for column in columns:
+                            self.assertAlmostEqual(row[column], expected[column],
+                                                   delta=share * scale)
+
 
 class OtherRanks(Restart, Case):
     def test_saved_on_two_and_resumed_on_one_two_and_three(self):
