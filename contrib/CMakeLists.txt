@@ -1,8 +1,8 @@
 # The programs that benchmark.py builds. The second has its own operator, with one cell in a batch.
 add_executable(operator_simd EXCLUDE_FROM_ALL silt_benchmark/operator.cc)
 add_executable(operator_scalar EXCLUDE_FROM_ALL silt_benchmark/operator.cc
-  ../source/flow/batch_geometry.cc ../source/flow/line_matrix.cc ../source/flow/uncut_operator.cc)
-target_compile_definitions(operator_scalar PRIVATE SILT_SCALAR_LANES)
+  ../source/fe/batch_geometry.cc ../source/fe/line_matrix.cc ../source/flow/uncut_operator.cc)
+target_compile_definitions(operator_scalar PRIVATE SILT_WITHOUT_SIMD)
 target_compile_options(operator_scalar PRIVATE -fno-tree-vectorize)
 set_target_properties(operator_scalar PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 foreach(program operator_simd operator_scalar)

@@ -16,10 +16,11 @@ shellcheck .ci/run contrib/*.sh
 
 echo "The order of the folders"
 allowed=
-for folder in base geometry mesh dem flow coupling output simulation; do
+for folder in base geometry mesh fe solvers dem flow lattice coupling output simulation study; do
   allowed+="${allowed:+|}$folder"
   own=$allowed
-  [ "$folder" != flow ] || own=${allowed/|dem/}
+  [[ $folder != flow && $folder != lattice ]] || own=${allowed/|dem/}
+  [ "$folder" != dem ] || own=${allowed/|fe|solvers/}
   if grep -rn '#include <silt/' "include/silt/$folder" "source/$folder" | grep -vE "<silt/($own)/"; then
     echo "$folder may include only from: $own" >&2
     exit 1

@@ -33,16 +33,17 @@ double peak_flops()
   constexpr int n_rounds = 10000000;
   constexpr int n_chains = 12;
   volatile double kept = 0.5;
-  return 2. * Lanes::size() * n_chains * n_rounds / median_seconds([&] {
-           const Lanes factor = kept;
-           std::array<Lanes, n_chains> chains;
+  return 2. * VectorizedDouble::size() * n_chains * n_rounds / median_seconds([&] {
+           const VectorizedDouble factor = kept;
+           std::array<VectorizedDouble, n_chains> chains;
            for (int i = 0; i < n_chains; ++i)
              chains[i] = i * kept;
            for (int round = 0; round < n_rounds; ++round)
 #pragma GCC unroll 12
-             for (Lanes &chain : chains)
+             for (VectorizedDouble &chain : chains)
                chain = chain * factor + factor;
-           kept = std::accumulate(chains.begin(), chains.end(), Lanes(0.))[0] / (2 * n_chains);
+           kept = std::accumulate(chains.begin(), chains.end(), VectorizedDouble(0.))[0] /
+                  (2 * n_chains);
          });
 }
 
@@ -65,7 +66,7 @@ void measure(const Deck &deck)
   const TaylorHood<3> spaces(mesh, settings.degree, settings.boundaries);
   const FluidQuadrature<3> quadrature(mesh.cells(), FluidRegion<3>::everywhere(*mesh.cells()),
                                       settings.degree);
-  const Samples transport = Samples::Ones(quadrature.weights.size(), 3);
+  const PointValues transport = PointValues::Ones(quadrature.weights.size(), 3);
   const Linearisation<3> linearisation(settings, quadrature, 1, transport, {}, 0);
   const UncutOperator<3> uncut(spaces, quadrature, linearisation, transport, {}, {});
 

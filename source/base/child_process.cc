@@ -29,7 +29,7 @@ void lower_limit(const decltype(RLIMIT_AS) resource, const double bound)
   setrlimit(resource, &limit);
 }
 
-void confine(const double most_seconds, const double most_new_bytes)
+void confine(const double max_seconds, const double max_new_bytes)
 {
   for (const int number : {SIGSEGV, SIGBUS, SIGFPE, SIGABRT, SIGINT, SIGTERM})
     std::signal(number, SIG_DFL);
@@ -37,9 +37,9 @@ void confine(const double most_seconds, const double most_new_bytes)
   for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
     dup2(nowhere, stream);
   lower_limit(RLIMIT_CORE, 0);
-  lower_limit(RLIMIT_CPU, most_seconds);
+  lower_limit(RLIMIT_CPU, max_seconds);
   if (double pages = 0; std::ifstream("/proc/self/statm") >> pages)
-    lower_limit(RLIMIT_AS, pages * sysconf(_SC_PAGESIZE) + most_new_bytes);
+    lower_limit(RLIMIT_AS, pages * sysconf(_SC_PAGESIZE) + max_new_bytes);
   // The handlers that exit() runs belong to the parent.
   std::atexit([] { _exit(1); });
 }
@@ -69,7 +69,7 @@ void confine(const double most_seconds, const double most_new_bytes)
 } // namespace
 
 std::optional<std::string> in_child_process(const std::function<std::string()> &work,
-                                            const double most_seconds, const double most_new_bytes)
+                                            const double max_seconds, const double max_new_bytes)
 {
   std::array<int, 2> ends{};
   const pid_t child = pipe(ends.data()) == 0 ? fork() : -1;
@@ -78,7 +78,7 @@ std::optional<std::string> in_child_process(const std::function<std::string()> &
   if (child == 0)
   {
     close(ends[0]);
-    confine(most_seconds, most_new_bytes);
+    confine(max_seconds, max_new_bytes);
     answer(work, ends[1]);
   }
 

@@ -106,14 +106,14 @@ std::string replace_all(const std::string &text, const std::string_view from,
 
 /// The contents of a file that gzip has compressed.
 std::string unzipped(const std::filesystem::path &file, std::string bytes,
-                     const std::size_t most_bytes)
+                     const std::size_t max_bytes)
 {
   z_stream stream{};
   int status = inflateInit2(&stream, MAX_WBITS + 16);
   stream.next_in = reinterpret_cast<Bytef *>(bytes.data());
   stream.avail_in = bytes.size();
   std::string text;
-  for (std::vector<char> block(1 << 16); status == Z_OK && text.size() <= most_bytes;)
+  for (std::vector<char> block(1 << 16); status == Z_OK && text.size() <= max_bytes;)
   {
     stream.next_out = reinterpret_cast<Bytef *>(block.data());
     stream.avail_out = block.size();
@@ -124,16 +124,16 @@ std::string unzipped(const std::filesystem::path &file, std::string bytes,
       status = inflateReset(&stream);
   }
   inflateEnd(&stream);
-  if (text.size() > most_bytes)
+  if (text.size() > max_bytes)
     throw InputError(fmt::format("cannot read {}: unpacked, it is larger than the limit of {} MB",
-                                 file.string(), most_bytes / 1'000'000));
+                                 file.string(), max_bytes / 1'000'000));
   if (status != Z_STREAM_END)
     throw InputError(fmt::format("cannot read {}: it is damaged or cut short", file.string()));
   return text;
 }
 } // namespace
 
-std::string read_bytes(const std::filesystem::path &file, const std::size_t most_bytes)
+std::string read_bytes(const std::filesystem::path &file, const std::size_t max_bytes)
 {
   std::ifstream stream(file, std::ios::binary);
   if (!stream)
@@ -144,16 +144,16 @@ std::string read_bytes(const std::filesystem::path &file, const std::size_t most
   // A pipe does not tell its size in advance.
   std::error_code has_no_size;
   const std::uintmax_t size = std::filesystem::file_size(file, has_no_size);
-  const bool is_too_large = !has_no_size && size > most_bytes;
+  const bool is_too_large = !has_no_size && size > max_bytes;
   std::string text;
-  for (std::vector<char> block(1 << 16); stream && !is_too_large && text.size() <= most_bytes;)
+  for (std::vector<char> block(1 << 16); stream && !is_too_large && text.size() <= max_bytes;)
   {
     stream.read(block.data(), block.size());
     text.append(block.data(), stream.gcount());
   }
-  if (is_too_large || text.size() > most_bytes)
+  if (is_too_large || text.size() > max_bytes)
     throw InputError(fmt::format("cannot read {}: it is larger than the limit of {} MB",
-                                 file.string(), most_bytes / 1'000'000));
+                                 file.string(), max_bytes / 1'000'000));
   return text;
 }
 
@@ -165,11 +165,11 @@ std::string as_plain_text(const std::string &bytes)
   return replace_all(replace_all(text, "\r\n", "\n"), "\r", "\n");
 }
 
-std::vector<std::string> read_lines(const std::filesystem::path &file, const std::size_t most_bytes)
+std::vector<std::string> read_lines(const std::filesystem::path &file, const std::size_t max_bytes)
 {
-  std::string text = read_bytes(file, most_bytes);
+  std::string text = read_bytes(file, max_bytes);
   if (text.rfind("\x1F\x8B", 0) == 0)
-    text = unzipped(file, std::move(text), most_bytes);
+    text = unzipped(file, std::move(text), max_bytes);
   text = as_plain_text(text);
   if (text.find('\0') != std::string::npos)
     throw InputError(fmt::format("cannot read {}: it is not a text file", file.string()));

@@ -18,17 +18,18 @@ RigidVector<dim> lopsided(const Particle<dim> &particle, const RigidVector<dim> 
                         particle.inertia().cwiseProduct(particle.momentum(change) - change));
 }
 
-/// How far from the velocity that its drive aimed at a particle has ended.
+/// How far from the velocity that its hydrodynamic load aimed at a particle has ended.
 template <int dim>
 RigidVector<dim> miss(const Particle<dim> &before, const Particle<dim> &after,
-                      const Drive<dim> &drive, const double step)
+                      const HydrodynamicLoad<dim> &hydrodynamic, const double step)
 {
-  return free_part<dim>(before, after.velocity - before.velocity - step * drive.acceleration);
+  return free_part<dim>(before,
+                        after.velocity - before.velocity - step * hydrodynamic.acceleration);
 }
 
 /// The constant load per change of velocity over a step, in the DEM's model of the fluid.
 template <int dim>
-RigidVector<dim> impedance(const Particle<dim> &particle, const Surroundings<dim> &fluid,
+RigidVector<dim> impedance(const Particle<dim> &particle, const FluidProperties<dim> &fluid,
                            const double step)
 {
   const RigidVector<dim> inertia = fluid.inertia(particle);
@@ -48,16 +49,16 @@ ContactIteration<dim>::ContactIteration(const Section &coupling)
                "particle's velocity.",
                {1e-12, 1});
   coupling.add(
-      "Maximum solves", most_solves,
+      "Maximum solves", max_solves,
       "The most solves of the fluid in a step. What is left of the disagreement is carried "
       "into the next.",
       {1, 1000});
 }
 
 template <int dim>
-std::vector<Drive<dim>> ContactIteration<dim>::expected_drives(const Particles &particles)
+std::vector<HydrodynamicLoad<dim>> ContactIteration<dim>::expected_loads(const Particles &particles)
 {
-  Drives result(particles.size());
+  Loads result(particles.size());
   for (unsigned int i = 0; i < particles.size(); ++i)
   {
     result[i].resolution = particles[i].trail.resolution;
@@ -72,13 +73,13 @@ std::vector<Drive<dim>> ContactIteration<dim>::expected_drives(const Particles &
 template <int dim>
 RigidVector<dim>
 ContactIteration<dim>::smooth_load(const Particle<dim> &before, const Particle<dim> &after,
-                                   const Drive<dim> &drive, const Surroundings<dim> &fluid,
-                                   const double step)
+                                   const HydrodynamicLoad<dim> &hydrodynamic,
+                                   const FluidProperties<dim> &fluid, const double step)
 {
-  return free_part<dim>(before,
-                        fluid.inertia(before).cwiseProduct(drive.acceleration) +
-                            lopsided(before, drive.acceleration) + drive.load -
-                            fluid.drag(before).cwiseProduct(miss(before, after, drive, step)));
+  return free_part<dim>(
+      before, fluid.inertia(before).cwiseProduct(hydrodynamic.acceleration) +
+                  lopsided(before, hydrodynamic.acceleration) + hydrodynamic.load -
+                  fluid.drag(before).cwiseProduct(miss(before, after, hydrodynamic, step)));
 }
 
 template <int dim>
@@ -90,10 +91,10 @@ void ContactIteration<dim>::begin(const ParticleSystem<dim> &particles, const Pa
   duration = step;
   solves = 0;
   relaxation = 1;
-  last_drives = expected_drives(system->owned());
+  last_loads = expected_loads(system->owned());
   held = step > 0 && system->container().surroundings.responds
              ? matching_loads(predicted)
-             : Vectors(last_drives.size(), RigidVector<dim>::Zero());
+             : Vectors(last_loads.size(), RigidVector<dim>::Zero());
 }
 
 template <int dim>
@@ -104,11 +105,11 @@ std::vector<RigidVector<dim>> ContactIteration<dim>::matching_loads(const Partic
   for (unsigned int i = 0; i < before.size(); ++i)
     if (moved[i].has_interacted())
     {
-      const RigidVector<dim> missed = miss(before[i], moved[i], last_drives[i], duration);
+      const RigidVector<dim> missed = miss(before[i], moved[i], last_loads[i], duration);
       result[i] =
           impedance(before[i], system->container().surroundings, duration).cwiseProduct(missed) +
           lopsided(before[i], missed) / duration -
-          free_part<dim>(before[i], last_drives[i].load + result[i]);
+          free_part<dim>(before[i], last_loads[i].load + result[i]);
     }
     else
       result[i].setZero();
@@ -116,24 +117,25 @@ std::vector<RigidVector<dim>> ContactIteration<dim>::matching_loads(const Partic
 }
 
 template <int dim>
-std::vector<Drive<dim>> ContactIteration<dim>::drives(const Vectors &velocities)
+std::vector<HydrodynamicLoad<dim>>
+ContactIteration<dim>::hydrodynamic_loads(const Vectors &velocities)
 {
   ++solves;
   const Particles &before = system->owned();
   const Vectors lubrication = films->loads(velocities);
   for (unsigned int i = 0; i < before.size() && duration > 0; ++i)
   {
-    last_drives[i].acceleration =
+    last_loads[i].acceleration =
         free_part<dim>(before[i], velocities[i] - before[i].velocity) / duration;
-    last_drives[i].load = -free_part<dim>(before[i], held[i] + lubrication[i]);
+    last_loads[i].load = -free_part<dim>(before[i], held[i] + lubrication[i]);
   }
-  return last_drives;
+  return last_loads;
 }
 
 template <int dim>
 bool ContactIteration<dim>::revise(const Particles &moved)
 {
-  if (solves >= most_solves || duration == 0)
+  if (solves >= max_solves || duration == 0)
     return false;
 
   const Particles &before = system->owned();
@@ -147,7 +149,7 @@ bool ContactIteration<dim>::revise(const Particles &moved)
   {
     const RigidVector<dim> own =
         rigid_diagonal<dim>(1, before[i].radius())
-            .cwiseProduct(miss(before[i], moved[i], last_drives[i], duration));
+            .cwiseProduct(miss(before[i], moved[i], last_loads[i], duration));
     speed = std::max({speed, before[i].surface_speed(before[i].velocity),
                       before[i].surface_speed(moved[i].velocity)});
     worst = std::max(worst, own.norm());

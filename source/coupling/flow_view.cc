@@ -22,11 +22,11 @@ const Body<dim> *FlowView<dim>::body_at(const Point<dim> &point) const
 }
 
 template <int dim>
-Samples FlowView<dim>::sample(const std::vector<Point<dim>> &points) const
+PointValues FlowView<dim>::sample(const std::vector<Point<dim>> &points) const
 {
   // Only the ranks that own a point are sure to know the bodies there. For a point in one they give
   // a count, the way to the fluid, and the body's velocity.
-  Samples hidden = Samples::Zero(points.size(), 1 + 2 * dim);
+  PointValues hidden = PointValues::Zero(points.size(), 1 + 2 * dim);
   typename CellSet<dim>::Finder find(*cells);
   for (unsigned int i = 0; i < points.size(); ++i)
     if (const Point<dim> point = cells->periodicity.wrap(points[i]); find(point))
@@ -43,7 +43,7 @@ Samples FlowView<dim>::sample(const std::vector<Point<dim>> &points) const
   std::vector<Point<dim>> in_fluid = points;
   for (unsigned int i = 0; i < points.size(); ++i)
     in_fluid[i] += vector_at<dim>(hidden, i, 1) / std::max(hidden(i, 0), 1.);
-  Samples result(points.size(), dim + 1);
+  PointValues result(points.size(), dim + 1);
   result.leftCols(dim) = velocity.sample(in_fluid);
   result.rightCols(1) = density * kinematic_pressure.sample(in_fluid);
   for (unsigned int i = 0; i < points.size(); ++i)

@@ -97,11 +97,11 @@ typename PointForce<dim>::Linearised PointForce<dim>::operator()(const Particle<
       spin_drag * (curl(ambient.gradient) / 2 - angular_part<dim>(particle.velocity)));
 
   result.spared = volume * ambient.body_force;
-  result.drive = {rigid_vector(ramp, {}),
-                  result.load + rigid_vector(pull, {}),
-                  particle.radius(),
-                  added_mass,
-                  {tangent / (voids * voids), spin_drag}};
+  result.hydrodynamic = {rigid_vector(ramp, {}),
+                         result.load + rigid_vector(pull, {}),
+                         particle.radius(),
+                         added_mass,
+                         {tangent / (voids * voids), spin_drag}};
   return result;
 }
 
@@ -109,12 +109,12 @@ template <int dim>
 RigidVector<dim> PointForce<dim>::mean_load(const Particle<dim> &before, const Particle<dim> &after,
                                             const Linearised &linearised, const double step) const
 {
-  const Drive<dim> &drive = linearised.drive;
+  const HydrodynamicLoad<dim> &hydrodynamic = linearised.hydrodynamic;
   const RigidVector<dim> change = after.velocity - before.velocity;
-  RigidVector<dim> load =
-      linearised.load -
-      rigid_diagonal<dim>(drive.added_drag[0] + drive.added_mass / step, drive.added_drag[1])
-          .cwiseProduct(change);
+  RigidVector<dim> load = linearised.load - rigid_diagonal<dim>(hydrodynamic.added_drag[0] +
+                                                                    hydrodynamic.added_mass / step,
+                                                                hydrodynamic.added_drag[1])
+                                                .cwiseProduct(change);
   if (!before.kind->is_free(0))
     return load;
   return rigid_vector<dim>(before.kind->density * before.volume() / step *

@@ -145,15 +145,15 @@ void warn_if_unstable(const ParticleSystem<dim> &system, const Tensor<1, dim> &g
 {
   // A cylinder begins to shed vortices, and a sphere's wake turns to one side.
   constexpr double critical = dim == 2 ? 47 : 210;
-  const Surroundings<dim> &fluid = system.container().surroundings;
+  const FluidProperties<dim> &fluid = system.container().surroundings;
   const std::string complaint =
       first_complaint(system, [&](const Particle<dim> &particle, unsigned int /*i*/) {
         // A stream may carry a particle faster than it falls.
-        const double reynolds =
-            std::min((particle.centre_velocity() - mean_velocity).norm() * particle.diameter() *
-                         fluid.density / fluid.viscosity,
-                     1.1 * expected_reynolds_number(system.feeder().census()[particle.group],
-                                                    system.container(), gravity.norm(), time));
+        const double reynolds = std::min(
+            (particle.centre_velocity() - mean_velocity).norm() * particle.diameter() *
+                fluid.density / fluid.viscosity,
+            1.1 * expected_reynolds_number(system.inserter().group_statistics()[particle.group],
+                                           system.container(), gravity.norm(), time));
         return particle.kind->is_free(0) && reynolds > critical
                    ? fmt::format("{} has a Reynolds number of {:.0f}", describe(particle), reynolds)
                    : "";

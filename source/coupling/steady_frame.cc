@@ -8,7 +8,7 @@ namespace
 {
 /// By the standard drag law, under all the loads that the deck gives.
 template <int dim>
-double expected_slip(const Particle<dim> &particle, const Surroundings<dim> &fluid,
+double expected_slip(const Particle<dim> &particle, const FluidProperties<dim> &fluid,
                      const Tensor<1, dim> &gravity)
 {
   const Tensor<1, dim> force =
@@ -19,7 +19,7 @@ double expected_slip(const Particle<dim> &particle, const Surroundings<dim> &flu
 
 /// Without one the fluid has no steady state of its own.
 template <int dim>
-bool has_no_slip_boundary(const Surroundings<dim> &fluid)
+bool has_no_slip_boundary(const FluidProperties<dim> &fluid)
 {
   return std::any_of(fluid.boundaries.begin(), fluid.boundaries.end(), [](const auto &boundary) {
     return !boundary.second.is_open && !boundary.second.is_slippery;
@@ -44,7 +44,7 @@ SteadyFrame<dim>::SteadyFrame(const FlowSettings<dim> &settings,
                               const typename Method<dim>::Context &run)
     : settings(settings), run(run), n_translating(count_frame_particles(settings, run.particles))
 {
-  for (const Census<dim> &group : run.particles.feeder().census())
+  for (const GroupStatistics<dim> &group : run.particles.inserter().group_statistics())
     has_free = has_free || group.largest.kind->is_free(0);
   if (n_translating > 0 && is_driven(settings) &&
       has_no_slip_boundary(run.particles.container().surroundings))
@@ -88,8 +88,8 @@ std::optional<MovingFrame<dim>> SteadyFrame<dim>::of_bodies()
   std::vector<Point<dim>> places;
   for (const Particle<dim> &particle : particles)
     places.push_back(particle.position);
-  const Samples stream =
-      ambient ? ambient->velocity().sample(places) : Samples(Samples::Zero(places.size(), dim));
+  const PointValues stream = ambient ? ambient->velocity().sample(places)
+                                     : PointValues(PointValues::Zero(places.size(), dim));
   for (unsigned int i = 0; i < particles.size(); ++i)
     frame->expected_speed +=
         weight(particles[i]) *

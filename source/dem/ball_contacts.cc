@@ -27,10 +27,10 @@ inline std::array<double, 2> arms(const Grain<dim> &a, const Grain<dim> &b,
 } // namespace
 
 template <int dim>
-BallContacts<dim>::BallContacts(NeighbourLists<dim> &lists, ContactLedger<dim> &ledger,
+BallContacts<dim>::BallContacts(NeighbourLists<dim> &lists, ContactForces<dim> &contact_forces,
                                 const double skin, const Container<dim> &container,
-                                const ContactLaw<dim> &law)
-    : lists(lists), ledger(ledger), container(container), law(law),
+                                const ContactSettings<dim> &law)
+    : lists(lists), contact_forces(contact_forces), container(container), law(law),
       is_impulsive(law.model().is_impulsive()), play(skin / 16)
 {}
 
@@ -86,12 +86,13 @@ std::size_t BallContacts<dim>::select_pairs(const std::size_t begin, const std::
 template <int dim>
 void BallContacts<dim>::measure_clearance()
 {
-  for (auto pair = lists.pairs.begin(); pair != lists.pairs.end() && ledger.clearance > 0; ++pair)
+  for (auto pair = lists.pairs.begin(); pair != lists.pairs.end() && contact_forces.clearance > 0;
+       ++pair)
     if (const Grain<dim> &a = lists.grains[pair->first], &b = lists.grains[pair->second];
         a.inverse_mass + b.inverse_mass > 0 && !a.has_left && !b.has_left)
-      ledger.clearance =
-          std::min(ledger.clearance, lists.offset(*pair).norm() - a.radius - b.radius -
-                                         lists.range * std::min(a.radius, b.radius));
+      contact_forces.clearance =
+          std::min(contact_forces.clearance, lists.offset(*pair).norm() - a.radius - b.radius -
+                                                 lists.range * std::min(a.radius, b.radius));
 }
 
 template <int dim>
@@ -121,7 +122,7 @@ inline bool BallContacts<dim>::measure_gap(const unsigned int p, Contact<dim> &c
   contact.diameter = 2 * smaller;
   contact.is_new = pair.closeness != Closeness::touching;
   if (law.has_lubrication && gap < resolution)
-    ledger.add_film(
+    contact_forces.add_film(
         {{{contact.normal, gap, roughness, resolution, container.surroundings.regularisation},
           a.radius,
           b.radius,
@@ -131,7 +132,7 @@ inline bool BallContacts<dim>::measure_gap(const unsigned int p, Contact<dim> &c
         lists.films[p]);
 
   const bool can_yield = a.inverse_mass + b.inverse_mass > 0;
-  ledger.note_gap(can_yield, gap, 2 * smaller, pair.first, b.id, false);
+  contact_forces.note_gap(can_yield, gap, 2 * smaller, pair.first, b.id, false);
   const bool touches_now = can_yield && overlap > roughness - lists.range * smaller;
   pair.closeness = touches_now ? Closeness::touching : Closeness::near;
   if (!touches_now)
@@ -152,13 +153,13 @@ inline void BallContacts<dim>::measure_motion(const Pair &pair, Contact<dim> &co
       resized<dim>(cross_product_3d(first_arm * first_spin + second_arm * second_spin,
                                     resized<3>(contact.normal))));
   contact.spin = first_spin - second_spin;
-  contact.encounter = law.encounter(a.material, b.material);
+  contact.encounter = law.material_pair(a.material, b.material);
   contact.radius = a.radius * b.radius / (a.radius + b.radius);
   contact.mass = 1 / (a.inverse_mass + b.inverse_mass);
   if (is_impulsive)
   {
-    const Tensor<1, 2> shared = a.mobility(first_arm, ledger.n_contacts[pair.first]) +
-                                b.mobility(second_arm, ledger.n_contacts[pair.second]);
+    const Tensor<1, 2> shared = a.mobility(first_arm, contact_forces.n_contacts[pair.first]) +
+                                b.mobility(second_arm, contact_forces.n_contacts[pair.second]);
     contact.mass = 1 / shared[0];
     contact.sliding_mass = 1 / shared[1];
     contact.is_shared = shared[0] > a.inverse_mass + b.inverse_mass;
@@ -183,7 +184,7 @@ void BallContacts<dim>::evaluate(const double substep)
     {
       __builtin_prefetch(&lists.touches[selected[n]]);
       __builtin_prefetch(&lists.grains[lists.pairs[selected[n]].second].velocity);
-      __builtin_prefetch(&ledger.loads[lists.pairs[selected[n]].second]);
+      __builtin_prefetch(&contact_forces.loads[lists.pairs[selected[n]].second]);
     }
     std::size_t count = 0;
     for (std::size_t n = 0; n < n_near; ++n)
@@ -204,9 +205,9 @@ void BallContacts<dim>::evaluate(const double substep)
       const auto [first_arm, second_arm] =
           arms(lists.grains[pair.first], lists.grains[pair.second], contact);
       const Axial lever = cross_product_3d(resized<3>(contact.normal), resized<3>(load.force));
-      add_load(ledger.loads[pair.first], load.force, first_arm * lever + load.torque);
-      add_load(ledger.loads[pair.second], -load.force, second_arm * lever - load.torque);
-      ledger.involved[pair.first][0] = ledger.involved[pair.second][0] = true;
+      add_load(contact_forces.loads[pair.first], load.force, first_arm * lever + load.torque);
+      add_load(contact_forces.loads[pair.second], -load.force, second_arm * lever - load.torque);
+      contact_forces.involved[pair.first][0] = contact_forces.involved[pair.second][0] = true;
     }
   }
 }

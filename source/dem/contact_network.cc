@@ -8,8 +8,9 @@ namespace silt
 {
 template <int dim>
 ContactNetwork<dim>::ContactNetwork(std::vector<Grain<dim>> grains,
-                                    const std::vector<Bond<dim>> &sorted_bonds, const double skin,
-                                    const Container<dim> &container, const ContactLaw<dim> &law)
+                                    const std::vector<ContactHistory<dim>> &sorted_bonds,
+                                    const double skin, const Container<dim> &container,
+                                    const ContactSettings<dim> &law)
     : lists(std::move(grains), sorted_bonds, skin, container, law),
       shapes(lists, sorted_bonds, container, law), container(container), law(law),
 
@@ -25,9 +26,9 @@ ContactNetwork<dim>::ContactNetwork(std::vector<Grain<dim>> grains,
 }
 
 template <int dim>
-std::vector<Bond<dim>> ContactNetwork<dim>::bonds() const
+std::vector<ContactHistory<dim>> ContactNetwork<dim>::histories() const
 {
-  std::vector<Bond<dim>> all = lists.bonds();
+  std::vector<ContactHistory<dim>> all = lists.histories();
   shapes.add_bonds(all);
   return all;
 }
@@ -52,7 +53,7 @@ void ContactNetwork<dim>::evaluate(const double time, const double substep)
   balls.evaluate(substep);
   walls.evaluate(time, substep);
   shapes.evaluate(time, substep, *this);
-  lists.halo.collect(loads);
+  lists.halo.compress(loads);
 }
 
 template <int dim>
@@ -63,8 +64,8 @@ void ContactNetwork<dim>::count_contacts()
     for (const unsigned int grain : {pair.first, pair.second})
       n_contacts[grain] += pair.closeness == Closeness::touching;
   for (const WallNeighbour &neighbour : lists.walls)
-    for (const Bond<dim> &bond : neighbour.bonds)
-      n_contacts[neighbour.grain] += bond.is_touching;
+    for (const ContactHistory<dim> &history : neighbour.histories)
+      n_contacts[neighbour.grain] += history.is_touching;
   shapes.count_contacts(n_contacts);
   lists.halo.share(n_contacts);
 }
@@ -80,7 +81,7 @@ template <int dim>
 std::vector<std::array<bool, 2>> ContactNetwork<dim>::involvement() const
 {
   std::vector<std::array<bool, 2>> flags = involved;
-  lists.halo.collect(flags, [](const auto &a, const auto &b) {
+  lists.halo.compress(flags, [](const auto &a, const auto &b) {
     return std::array{a[0] || b[0], a[1] || b[1]};
   });
   flags.resize(lists.halo.n_owned());
@@ -100,8 +101,8 @@ std::vector<bool> ContactNetwork<dim>::support() const
   for (unsigned int i = 0; i < n; ++i)
     is_held[i] = static_cast<char>(lists.grains[i].inverse_mass == 0);
   for (const WallNeighbour &neighbour : lists.walls)
-    for (const Bond<dim> &bond : neighbour.bonds)
-      is_held[neighbour.grain] |= static_cast<char>(bond.is_touching);
+    for (const ContactHistory<dim> &history : neighbour.histories)
+      is_held[neighbour.grain] |= static_cast<char>(history.is_touching);
 
   // Support spreads through a rank's clusters at once, and to the next rank in each round.
   for (bool has_spread = true; has_spread;)

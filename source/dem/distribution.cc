@@ -13,7 +13,8 @@ constexpr int key_bits = 60;
 }
 
 template <int dim>
-Halo make_halo(const std::vector<Ball<dim>> &owned, const std::vector<BoundingBox<dim>> &territory,
+Halo make_halo(const std::vector<Ball<dim>> &owned,
+               const std::vector<BoundingBox<dim>> &subdomain_boxes,
                const Periodicity<dim> &periodicity, MPI_Comm communicator)
 {
   std::vector<std::vector<unsigned int>> outgoing(Utilities::MPI::n_mpi_processes(communicator));
@@ -25,7 +26,7 @@ Halo make_halo(const std::vector<Ball<dim>> &owned, const std::vector<BoundingBo
   for (const Ball<dim> &ball : owned)
     boxes.push_back(box_around(ball.centre, ball.radius));
   boxes = BoxTree<dim>(boxes).cover();
-  boxes.insert(boxes.end(), territory.begin(), territory.end());
+  boxes.insert(boxes.end(), subdomain_boxes.begin(), subdomain_boxes.end());
   const RankMap<dim> ranks(communicator, boxes);
 
   const unsigned int own_rank = Utilities::MPI::this_mpi_process(communicator);

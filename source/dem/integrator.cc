@@ -1,6 +1,6 @@
 #include <silt/dem/contact_network.h>
 #include <silt/dem/integrator.h>
-#include <silt/dem/movers.h>
+#include <silt/dem/integrator_state.h>
 
 #include <fmt/format.h>
 
@@ -17,40 +17,42 @@ double smallest_diameter(const std::vector<Particle<dim>> &particles, MPI_Comm c
   return Utilities::MPI::min(smallest, communicator);
 }
 
-/// Takes the Movers through the substeps of one step, and keeps their ContactNetwork up.
+/// Takes the IntegratorState through the substeps of one step, and keeps their ContactNetwork up.
 template <int dim>
 class Integrator
 {
 public:
-  Integrator(const Assembly<dim> &start, const std::vector<Drive<dim>> &drives,
-             const TimeStep &step, const Container<dim> &container, const ContactLaw<dim> &law)
+  Integrator(const ParticleState<dim> &start,
+             const std::vector<HydrodynamicLoad<dim>> &hydrodynamic_loads, const TimeStep &step,
+             const Container<dim> &container, const ContactSettings<dim> &law)
       : result{start.particles, {}}, step(step), container(container), law(law),
 
-        lead(law.integration == ContactLaw<dim>::Integration::leapfrog &&
+        lead(law.integration == ContactSettings<dim>::Integration::leapfrog &&
                      !law.model().is_impulsive()
                  ? 0.5
                  : 0),
         foreseen_substep(step.size / 2),
         control(step.size, law.substep(),
                 smallest_diameter(start.particles, container.communicator), container.communicator),
-        movers(start.particles, drives, step, container.surroundings, law.has_shapes, control)
+        motions(start.particles, hydrodynamic_loads, step, container.surroundings, law.has_shapes,
+                control)
   {
     std::vector<Grain<dim>> grains;
     for (unsigned int i = 0; i < n_owned(); ++i)
     {
       result.particles[i].was_touched = result.particles[i].was_lubricated = false;
-      grains.push_back(grain_of(i, drives[i]));
+      grains.push_back(grain_of(i, hydrodynamic_loads[i]));
     }
-    connect(std::move(grains), start.bonds);
+    connect(std::move(grains), start.histories);
   }
 
-  Assembly<dim> run()
+  ParticleState<dim> run()
   {
     for (bool is_last = false; !is_last; ++result.n_substeps)
     {
       const double substep = choose_substep();
-      is_last = substep == step.size - movers.time_elapsed();
-      if (law.integration == ContactLaw<dim>::Integration::leapfrog)
+      is_last = substep == step.size - motions.time_elapsed();
+      if (law.integration == ContactSettings<dim>::Integration::leapfrog)
         leap(substep);
       else
         iterate(substep);
@@ -60,30 +62,30 @@ public:
     }
     disconnect();
 
-    movers.rebase(container.periodicity);
+    motions.rebase(container.periodicity);
     for (unsigned int i = 0; i < n_owned(); ++i)
-      movers.finish(i, result.particles[i]);
+      motions.finish(i, result.particles[i]);
     if (container.surroundings.has_points)
     {
       const std::vector<bool> supported = network->support();
       for (unsigned int i = 0; i < n_owned(); ++i)
         result.particles[i].is_supported = supported[i];
     }
-    result.bonds = network->bonds();
+    result.histories = network->histories();
     return std::move(result);
   }
 
 private:
   unsigned int n_owned() const { return result.particles.size(); }
 
-  Grain<dim> grain_of(const unsigned int i, const Drive<dim> &drive) const
+  Grain<dim> grain_of(const unsigned int i, const HydrodynamicLoad<dim> &hydrodynamic) const
   {
     const Particle<dim> &particle = result.particles[i];
     Grain<dim> grain{{},
                      particle.radius(),
-                     law.has_lubrication ? drive.resolution : 0,
-                     movers.inverse_inertia(i)[0],
-                     movers.inverse_inertia(i)[1],
+                     law.has_lubrication ? hydrodynamic.resolution : 0,
+                     motions.inverse_inertia(i)[0],
+                     motions.inverse_inertia(i)[1],
                      particle.serial,
                      0,
                      particle.is_round(),
@@ -96,15 +98,15 @@ private:
     return grain;
   }
 
-  void connect(std::vector<Grain<dim>> grains, std::vector<Bond<dim>> bonds)
+  void connect(std::vector<Grain<dim>> grains, std::vector<ContactHistory<dim>> histories)
   {
     grains.resize(n_owned());
-    movers.rebase(container.periodicity);
+    motions.rebase(container.periodicity);
     for (unsigned int i = 0; i < n_owned(); ++i)
-      grains[i].position = movers[i].position;
+      grains[i].position = motions[i].position;
     are_grains_ahead = false;
-    std::sort(bonds.begin(), bonds.end());
-    network.emplace(std::move(grains), bonds, control.skin(), container, law);
+    std::sort(histories.begin(), histories.end());
+    network.emplace(std::move(grains), histories, control.skin(), container, law);
   }
 
   /// Takes over what the network has seen.
@@ -144,15 +146,15 @@ private:
     if (control.renews_lists(!network->is_empty()))
     {
       disconnect();
-      connect(network->lists.grains, network->bonds());
+      connect(network->lists.grains, network->histories());
     }
-    return control.next(step.size - movers.time_elapsed(), !network->is_empty());
+    return control.next(step.size - motions.time_elapsed(), !network->is_empty());
   }
 
   void blame_a_particle() const
   {
     for (unsigned int i = 0; i < n_owned(); ++i)
-      if (!movers[i].velocity.allFinite() || !movers[i].drive.allFinite())
+      if (!motions[i].velocity.allFinite() || !motions[i].hydrodynamic.allFinite())
         throw RunError(
             fmt::format("the velocity of {} is not finite", describe(result.particles[i])));
     throw RunError("a particle's velocity is not finite");
@@ -163,9 +165,9 @@ private:
                                    const double substep)
   {
     Grain<dim> &grain = network->lists.grains[i];
-    grain.velocity = velocity + lead * (velocity - movers[i].velocity);
-    movers.move(i, velocity, grain.has_left);
-    grain.position = movers[i].position + lead * substep * linear_part<dim>(velocity);
+    grain.velocity = velocity + lead * (velocity - motions[i].velocity);
+    motions.move(i, velocity, grain.has_left);
+    grain.position = motions[i].position + lead * substep * linear_part<dim>(velocity);
   }
 
   /// Sets `velocities` for the end of a substep, under the contact @p loads and the films.
@@ -173,21 +175,21 @@ private:
   {
     velocities.resize(n_owned());
     for (unsigned int i = 0; i < n_owned(); ++i)
-      velocities[i] = movers.kick(i, loads[i]);
+      velocities[i] = motions.kick(i, loads[i]);
     if (!law.has_lubrication || network->is_empty())
       return;
     if (container.surroundings.has_points)
       without_films = velocities;
-    network->lubricate(movers.mobilities(), velocities);
+    network->lubricate(motions.mobilities(), velocities);
     for (unsigned int i = 0; i < without_films.size(); ++i)
-      movers.note_film_kick(i, linear_part<dim>(velocities[i] - without_films[i]));
+      motions.note_film_kick(i, linear_part<dim>(velocities[i] - without_films[i]));
   }
 
   void begin(const double substep, const double end_weight)
   {
-    movers.begin_substep(substep, end_weight);
+    motions.begin_substep(substep, end_weight);
     if (!network->is_empty())
-      network->shapes.poses = movers.poses();
+      network->shapes.poses = motions.poses();
   }
 
   /// Half a drift, a kick, and half a drift. Dashpots see a velocity predicted for the middle.
@@ -199,15 +201,15 @@ private:
       for (unsigned int i = 0; i < n_owned(); ++i)
       {
         Grain<dim> &grain = network->lists.grains[i];
-        grain.position = movers[i].position + substep / 2 * linear_part<dim>(movers[i].velocity);
-        grain.velocity = movers[i].velocity + ratio * (grain.velocity - movers[i].velocity);
+        grain.position = motions[i].position + substep / 2 * linear_part<dim>(motions[i].velocity);
+        grain.velocity = motions[i].velocity + ratio * (grain.velocity - motions[i].velocity);
       }
-    network->evaluate(movers.now() + substep / 2, substep);
+    network->evaluate(motions.now() + substep / 2, substep);
     if (law.has_lubrication)
       kick_all(network->loads);
     for (unsigned int i = 0; i < n_owned(); ++i)
-      move(i, law.has_lubrication ? velocities[i] : movers.kick(i, network->loads[i]), substep);
-    movers.end_substep();
+      move(i, law.has_lubrication ? velocities[i] : motions.kick(i, network->loads[i]), substep);
+    motions.end_substep();
   }
 
   /// The generalised trapezoidal rule, by fixed-point iteration on the velocities.
@@ -217,7 +219,7 @@ private:
     if (result.n_substeps == 0)
     {
       network->save_memories();
-      network->evaluate(movers.now(), 0);
+      network->evaluate(motions.now(), 0);
       network->restore_memories();
       old_loads = network->loads;
     }
@@ -233,12 +235,12 @@ private:
       for (unsigned int i = 0; i < n_owned(); ++i)
       {
         const RigidVector<dim> mean =
-            (1 - law.theta) * movers[i].velocity + law.theta * velocities[i];
-        network->lists.grains[i].position = movers[i].position + substep * linear_part<dim>(mean);
+            (1 - law.theta) * motions[i].velocity + law.theta * velocities[i];
+        network->lists.grains[i].position = motions[i].position + substep * linear_part<dim>(mean);
         network->lists.grains[i].velocity = velocities[i];
       }
-      network->shapes.poses = movers.poses_after(velocities);
-      network->evaluate(movers.now() + substep, substep);
+      network->shapes.poses = motions.poses_after(velocities);
+      network->evaluate(motions.now() + substep, substep);
       for (unsigned int i = 0; i < n_owned(); ++i)
         loads[i] = (1 - law.theta) * old_loads[i] + law.theta * network->loads[i];
       kick_all(loads);
@@ -260,13 +262,13 @@ private:
     old_loads = network->loads;
     for (unsigned int i = 0; i < n_owned(); ++i)
       move(i, velocities[i], substep);
-    movers.end_substep();
+    motions.end_substep();
   }
 
-  Assembly<dim> result;
+  ParticleState<dim> result;
   const TimeStep step;
   const Container<dim> &container;
-  const ContactLaw<dim> &law;
+  const ContactSettings<dim> &law;
 
   /// The grains' velocities are predicted this share of a substep ahead, for a substep of this
   /// size.
@@ -275,7 +277,7 @@ private:
   /// Whether the grains also stand at the middle of that substep.
   bool are_grains_ahead = false;
   SubstepControl control;
-  Movers<dim> movers;
+  IntegratorState<dim> motions;
   std::optional<ContactNetwork<dim>> network;
 
   std::vector<RigidVector<dim>> velocities;
@@ -285,17 +287,20 @@ private:
 } // namespace
 
 template <int dim>
-Assembly<dim> integrate(const Assembly<dim> &start, const std::vector<Drive<dim>> &drives,
-                        const TimeStep &step, const Container<dim> &container,
-                        const ContactLaw<dim> &law)
+ParticleState<dim> integrate(const ParticleState<dim> &start,
+                             const std::vector<HydrodynamicLoad<dim>> &hydrodynamic_loads,
+                             const TimeStep &step, const Container<dim> &container,
+                             const ContactSettings<dim> &law)
 {
   if (step.size == 0 || Utilities::MPI::sum(start.particles.size(), container.communicator) == 0)
-    return {start.particles, start.bonds};
-  return Integrator<dim>(start, drives, step, container, law).run();
+    return {start.particles, start.histories};
+  return Integrator<dim>(start, hydrodynamic_loads, step, container, law).run();
 }
 
-template Assembly<2> integrate(const Assembly<2> &, const std::vector<Drive<2>> &, const TimeStep &,
-                               const Container<2> &, const ContactLaw<2> &);
-template Assembly<3> integrate(const Assembly<3> &, const std::vector<Drive<3>> &, const TimeStep &,
-                               const Container<3> &, const ContactLaw<3> &);
+template ParticleState<2> integrate(const ParticleState<2> &,
+                                    const std::vector<HydrodynamicLoad<2>> &, const TimeStep &,
+                                    const Container<2> &, const ContactSettings<2> &);
+template ParticleState<3> integrate(const ParticleState<3> &,
+                                    const std::vector<HydrodynamicLoad<3>> &, const TimeStep &,
+                                    const Container<3> &, const ContactSettings<3> &);
 } // namespace silt

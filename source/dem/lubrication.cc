@@ -5,7 +5,7 @@ namespace silt
 {
 template <int dim>
 Lubrication<dim>::Lubrication(const std::vector<Particle<dim>> &particles, Halo halo,
-                              const Container<dim> &container, const ContactLaw<dim> &law,
+                              const Container<dim> &container, const ContactSettings<dim> &law,
                               const double time)
     : halo(std::move(halo))
 {
@@ -21,7 +21,7 @@ Lubrication<dim>::Lubrication(const std::vector<Particle<dim>> &particles, Halo 
   {
     const Particle<dim> &first = particles[gap.first];
     const Particle<dim> &second = particles[gap.second];
-    const typename Film<dim>::Shape shape{
+    const typename LubricationFilm<dim>::Shape shape{
         gap.normal, gap.width, law.roughness * std::min(first.diameter(), second.diameter()) / 2,
         std::min(reaches[gap.first], reaches[gap.second])};
     if (gap.width >= shape.resolution || first.has_left || second.has_left)
@@ -48,7 +48,7 @@ Lubrication<dim>::loads(std::vector<RigidVector<dim>> velocities) const
   std::vector<RigidVector<dim>> result(halo.size(), RigidVector<dim>::Zero());
   for (const PlacedFilm<dim> &placed : films)
     placed.add_loads(placed.film.forces(placed.rates(velocities)), result);
-  halo.collect(result);
+  halo.compress(result);
   result.resize(halo.n_owned());
   return result;
 }
@@ -78,7 +78,7 @@ std::vector<RigidLink<dim>> Lubrication<dim>::links() const
 
 template <int dim>
 void lubricate(const std::vector<PlacedFilm<dim>> &films,
-               const std::vector<typename Film<dim>::Vectors *> &forces,
+               const std::vector<typename LubricationFilm<dim>::Vectors *> &forces,
                const std::vector<Mobility> &mobilities, const Halo &halo,
                std::vector<RigidVector<dim>> &velocities)
 {
@@ -88,7 +88,7 @@ void lubricate(const std::vector<PlacedFilm<dim>> &films,
   for (const PlacedFilm<dim> &placed : films)
     for (int side = 0; side < (placed.is_at_wall() ? 1 : 2); ++side)
       bounds[placed.bodies[side]][0] += 1;
-  halo.collect(bounds);
+  halo.compress(bounds);
   for (unsigned int i = 0; i < halo.n_owned(); ++i)
   {
     const auto &[linear, angular, arms] = mobilities[i];
@@ -115,7 +115,7 @@ void lubricate(const std::vector<PlacedFilm<dim>> &films,
         *forces[f] = placed.film.relax(*forces[f], placed.rates(velocities), bound[0], bound[1]);
       placed.add_loads(*forces[f], loads);
     }
-    halo.collect(loads);
+    halo.compress(loads);
     for (unsigned int i = 0; i < halo.n_owned(); ++i)
       velocities[i] = unlubricated[i] + mobilities[i].template times<dim>(loads[i]);
   }
@@ -124,8 +124,10 @@ void lubricate(const std::vector<PlacedFilm<dim>> &films,
 
 template class Lubrication<2>;
 template class Lubrication<3>;
-template void lubricate(const std::vector<PlacedFilm<2>> &, const std::vector<Film<2>::Vectors *> &,
+template void lubricate(const std::vector<PlacedFilm<2>> &,
+                        const std::vector<LubricationFilm<2>::Vectors *> &,
                         const std::vector<Mobility> &, const Halo &, std::vector<RigidVector<2>> &);
-template void lubricate(const std::vector<PlacedFilm<3>> &, const std::vector<Film<3>::Vectors *> &,
+template void lubricate(const std::vector<PlacedFilm<3>> &,
+                        const std::vector<LubricationFilm<3>::Vectors *> &,
                         const std::vector<Mobility> &, const Halo &, std::vector<RigidVector<3>> &);
 } // namespace silt

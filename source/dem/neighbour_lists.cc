@@ -7,14 +7,15 @@ namespace silt
 {
 template <int dim>
 NeighbourLists<dim>::NeighbourLists(std::vector<Grain<dim>> owned,
-                                    const std::vector<Bond<dim>> &bonds, const double skin,
-                                    const Container<dim> &container, const ContactLaw<dim> &law)
+                                    const std::vector<ContactHistory<dim>> &histories,
+                                    const double skin, const Container<dim> &container,
+                                    const ContactSettings<dim> &law)
     : range(law.roughness + 2 * law.model().range()), grains(std::move(owned)),
       shifts(container.periodicity.shifts())
 {
   find_neighbours(skin, container);
   films.resize(law.has_lubrication ? pairs.size() : 0);
-  recall(bonds);
+  recall(histories);
 }
 
 template <int dim>
@@ -51,44 +52,44 @@ void NeighbourLists<dim>::find_neighbours(const double skin, const Container<dim
 }
 
 template <int dim>
-void NeighbourLists<dim>::recall(const std::vector<Bond<dim>> &old_bonds)
+void NeighbourLists<dim>::recall(const std::vector<ContactHistory<dim>> &old_bonds)
 {
   for (std::size_t p = 0; p < pairs.size(); ++p)
   {
     const Grain<dim> &first = grains[pairs[p].first];
     const Grain<dim> &second = grains[pairs[p].second];
-    for (auto [bond, end] = bonds_between(old_bonds, first.serial, second.serial); bond != end;
-         ++bond)
-      if (bond->normal * offset(pairs[p]) > 0.7 * (first.radius + second.radius))
+    for (auto [history, end] = bonds_between(old_bonds, first.serial, second.serial);
+         history != end; ++history)
+      if (history->normal * offset(pairs[p]) > 0.7 * (first.radius + second.radius))
       {
-        pairs[p].closeness = bond->is_touching ? Closeness::touching : Closeness::near;
-        touches[p] = {bond->offset, bond->memory};
+        pairs[p].closeness = history->is_touching ? Closeness::touching : Closeness::near;
+        touches[p] = {history->offset, history->memory};
         if (!films.empty())
-          films[p] = bond->film;
+          films[p] = history->film;
       }
   }
   for (WallNeighbour &neighbour : walls)
   {
     const auto [begin, end] =
-        bonds_between(old_bonds, grains[neighbour.grain].serial, Bond<dim>::wall);
-    neighbour.bonds.assign(begin, end);
+        bonds_between(old_bonds, grains[neighbour.grain].serial, ContactHistory<dim>::wall);
+    neighbour.histories.assign(begin, end);
   }
 }
 
 template <int dim>
-std::vector<Bond<dim>> NeighbourLists<dim>::bonds() const
+std::vector<ContactHistory<dim>> NeighbourLists<dim>::histories() const
 {
-  std::vector<Bond<dim>> result;
+  std::vector<ContactHistory<dim>> result;
   for (std::size_t p = 0; p < pairs.size(); ++p)
     if (const auto &[i, j, image, closeness] = pairs[p]; closeness != Closeness::apart)
     {
       const Tensor<1, dim> line = offset(pairs[p]);
       result.push_back({grains[i].serial, grains[j].serial, line / line.norm(),
                         closeness == Closeness::touching, touches[p].offset, touches[p].memory,
-                        !films.empty() ? films[p] : typename Film<dim>::Vectors()});
+                        !films.empty() ? films[p] : typename LubricationFilm<dim>::Vectors()});
     }
   for (const WallNeighbour &neighbour : walls)
-    result.insert(result.end(), neighbour.bonds.begin(), neighbour.bonds.end());
+    result.insert(result.end(), neighbour.histories.begin(), neighbour.histories.end());
   return result;
 }
 

@@ -58,7 +58,7 @@ auto stored_members(Particle<dim> &p)
 }
 
 template <int dim>
-auto stored_members(Bond<dim> &b)
+auto stored_members(ContactHistory<dim> &b)
 {
   return std::tie(b.serial, b.other, b.normal, b.is_touching, b.offset, b.memory.shear,
                   b.memory.roll, b.memory.values, b.film, b.parts, b.corner, b.mark);
@@ -66,8 +66,8 @@ auto stored_members(Bond<dim> &b)
 
 constexpr auto members = [](auto &object) { return stored_members(object); };
 
-/// Sends each item to the rank that is given by a serial number, where particles and their bonds
-/// meet.
+/// Sends each item to the rank that is given by a serial number, where particles and their
+/// histories meet.
 template <typename Item>
 std::vector<Item> by_serial(const std::vector<Item> &items, MPI_Comm communicator)
 {
@@ -79,7 +79,7 @@ std::vector<Item> by_serial(const std::vector<Item> &items, MPI_Comm communicato
 } // namespace
 
 template <int dim>
-ParticleSystem<dim>::ParticleSystem(const ParticleInput<dim> &groups, ContactLaw<dim> &law,
+ParticleSystem<dim>::ParticleSystem(const ParticleInput<dim> &groups, ContactSettings<dim> &law,
                                     Container<dim> container, const Tensor<1, dim> &gravity,
                                     const TimeSettings &time, const double horizon)
     : groups(groups), contact_law(law), space(std::move(container)),
@@ -90,10 +90,11 @@ ParticleSystem<dim>::ParticleSystem(const ParticleInput<dim> &groups, ContactLaw
     law.shapes.push_back(group.kind.shape.get());
     law.has_shapes = law.has_shapes || !group.pattern.is_round();
   }
-  const Forecast expected = forecast(source.census(), space, gravity, law, horizon);
+  const StiffnessEstimate expected =
+      estimate_stiffness(source.group_statistics(), space, gravity, law, horizon);
   speed = expected.speed;
   if (!time.is_steady())
-    law.prepare(expected.encounters);
+    law.prepare(expected.material_pairs);
   else
     for (const char *key : {"Model", "Restitution", "Friction", "Substep", "Integration"})
       law.section.warn_if_given(key, "in a steady run");
@@ -102,7 +103,7 @@ ParticleSystem<dim>::ParticleSystem(const ParticleInput<dim> &groups, ContactLaw
 }
 
 template <int dim>
-void ParticleSystem<dim>::accept(Assembly<dim> moved, const TimeStep &step)
+void ParticleSystem<dim>::accept(ParticleState<dim> moved, const TimeStep &step)
 {
   now = std::move(moved);
   totals.n_substeps += now.n_substeps;
@@ -143,12 +144,12 @@ void ParticleSystem<dim>::balance()
       particles[ranks[i]].push_back(now.particles[i]);
       rank_of_serial[now.particles[i].serial] = ranks[i];
     }
-    std::vector<std::vector<Bond<dim>>> bonds(n_ranks);
-    for (const Bond<dim> &bond : now.bonds)
-      if (const auto found = rank_of_serial.find(bond.serial); found != rank_of_serial.end())
-        bonds[found->second].push_back(bond);
+    std::vector<std::vector<ContactHistory<dim>>> histories(n_ranks);
+    for (const ContactHistory<dim> &history : now.histories)
+      if (const auto found = rank_of_serial.find(history.serial); found != rank_of_serial.end())
+        histories[found->second].push_back(history);
     now.particles = joined(send_to_ranks(communicator, particles));
-    now.bonds = joined(send_to_ranks(communicator, bonds));
+    now.histories = joined(send_to_ranks(communicator, histories));
     find_kinds(now.particles);
   }
   // Neighbours in space become neighbours in memory.
@@ -165,13 +166,13 @@ void ParticleSystem<dim>::find_kinds(Particles &particles) const
 
 template <int dim>
 Halo ParticleSystem<dim>::halo(const Particles &particles, const std::vector<double> &reaches,
-                               const std::vector<BoundingBox<dim>> &territory) const
+                               const std::vector<BoundingBox<dim>> &subdomain_boxes) const
 {
   std::vector<Ball<dim>> balls;
   balls.reserve(particles.size());
   for (std::size_t i = 0; i < particles.size(); ++i)
     balls.push_back({particles[i].position, particles[i].radius() + reaches[i]});
-  return make_halo(balls, territory, space.periodicity, space.communicator);
+  return make_halo(balls, subdomain_boxes, space.periodicity, space.communicator);
 }
 
 template <int dim>
@@ -230,7 +231,7 @@ void ParticleSystem<dim>::save(ArchiveWriter &archive) const
   archive.add_text("particles/groups", group_names());
   archive.add_numbers("particles/shapes", shape_measures(groups));
   archive.add_objects("particles/states", now.particles, members);
-  archive.add_objects("particles/bonds", now.bonds, members);
+  archive.add_objects("particles/bonds", now.histories, members);
   archive.add("particles/totals", totals.n_left, totals.n_substeps, totals.overlap,
               totals.largest_overlap);
   source.save(archive);
@@ -250,7 +251,8 @@ void ParticleSystem<dim>::restore(const ArchiveReader &archive)
     throw archive.misfit("its particles have another shape or size");
   now.particles =
       by_serial(archive.objects<Particle<dim>>("particles/states", members), space.communicator);
-  now.bonds = by_serial(archive.objects<Bond<dim>>("particles/bonds", members), space.communicator);
+  now.histories = by_serial(archive.objects<ContactHistory<dim>>("particles/bonds", members),
+                            space.communicator);
   archive.read("particles/totals", totals.n_left, totals.n_substeps, totals.overlap,
                totals.largest_overlap);
   source.restore(archive);

@@ -30,28 +30,29 @@ Tensor<2, dim> patch_spread(const Separation<dim> &separation, const double firs
 
 template <int dim>
 std::vector<typename ShapeContacts<dim>::Link>
-ShapeContacts<dim>::recall(const std::vector<Bond<dim>> &bonds, const unsigned int serial,
-                           const unsigned int other)
+ShapeContacts<dim>::recall(const std::vector<ContactHistory<dim>> &histories,
+                           const unsigned int serial, const unsigned int other)
 {
-  const auto [begin, end] = bonds_between(bonds, serial, other);
+  const auto [begin, end] = bonds_between(histories, serial, other);
   std::vector<Link> links;
-  for (auto bond = begin; bond != end; ++bond)
+  for (auto history = begin; history != end; ++history)
   {
     auto link = std::find_if(links.begin(), links.end(), [&](const Link &known) {
-      return known.bond.parts == bond->parts && known.bond.mark == bond->mark;
+      return known.history.parts == history->parts && known.history.mark == history->mark;
     });
     if (link == links.end())
-      link = links.insert(link, {*bond, {}});
-    link->memories[bond->corner] = bond->memory;
-    if (bond->corner == 0)
-      link->bond = *bond;
+      link = links.insert(link, {*history, {}});
+    link->memories[history->corner] = history->memory;
+    if (history->corner == 0)
+      link->history = *history;
   }
   return links;
 }
 
 template <int dim>
-ShapeContacts<dim>::ShapeContacts(NeighbourLists<dim> &lists, const std::vector<Bond<dim>> &bonds,
-                                  const Container<dim> &container, const ContactLaw<dim> &law)
+ShapeContacts<dim>::ShapeContacts(NeighbourLists<dim> &lists,
+                                  const std::vector<ContactHistory<dim>> &histories,
+                                  const Container<dim> &container, const ContactSettings<dim> &law)
     : lists(lists), container(container), law(law)
 {
   for (const auto &pair : lists.shaped_pairs)
@@ -62,33 +63,34 @@ ShapeContacts<dim>::ShapeContacts(NeighbourLists<dim> &lists, const std::vector<
     std::vector<Link> &links =
         pairs.emplace_back(law.shapes[a.material]->hulls().size() * n_second);
     for (std::size_t i = 0; i < links.size(); ++i)
-      std::tie(links[i].bond.serial, links[i].bond.other, links[i].bond.parts[0],
-               links[i].bond.parts[1]) = std::tuple(a.serial, b.serial, i / n_second, i % n_second);
-    for (const Link &old : recall(bonds, a.serial, b.serial))
-      if ((old.bond.mark - lists.offset(pair)).norm() < std::min(a.radius, b.radius))
-        links.at(old.bond.parts[0] * n_second + old.bond.parts[1]) = old;
+      std::tie(links[i].history.serial, links[i].history.other, links[i].history.parts[0],
+               links[i].history.parts[1]) =
+          std::tuple(a.serial, b.serial, i / n_second, i % n_second);
+    for (const Link &old : recall(histories, a.serial, b.serial))
+      if ((old.history.mark - lists.offset(pair)).norm() < std::min(a.radius, b.radius))
+        links.at(old.history.parts[0] * n_second + old.history.parts[1]) = old;
   }
   for (const auto &neighbour : lists.shaped_walls)
   {
     const Grain<dim> &grain = lists.grains[neighbour.grain];
     features.emplace_back(neighbour.facets, container, grain.diameter);
-    wall_links.push_back(recall(bonds, grain.serial, Bond<dim>::wall));
+    wall_links.push_back(recall(histories, grain.serial, ContactHistory<dim>::wall));
   }
 }
 
 template <int dim>
-void ShapeContacts<dim>::add_bonds(std::vector<Bond<dim>> &bonds) const
+void ShapeContacts<dim>::add_bonds(std::vector<ContactHistory<dim>> &histories) const
 {
   for (const auto *list : {&pairs, &wall_links})
     for (const std::vector<Link> &links : *list)
       for (const Link &link : links)
-        for (unsigned int corner = 0;
-             corner < (link.bond.is_touching ? n_corners : 1) && link.bond.normal.norm_square() > 0;
+        for (unsigned int corner = 0; corner < (link.history.is_touching ? n_corners : 1) &&
+                                      link.history.normal.norm_square() > 0;
              ++corner)
         {
-          Bond<dim> &bond = bonds.emplace_back(link.bond);
-          bond.corner = corner;
-          bond.memory = link.memories[corner];
+          ContactHistory<dim> &history = histories.emplace_back(link.history);
+          history.corner = corner;
+          history.memory = link.memories[corner];
         }
 }
 
@@ -98,10 +100,10 @@ void ShapeContacts<dim>::count_contacts(std::vector<unsigned int> &counts) const
   for (std::size_t p = 0; p < pairs.size(); ++p)
     for (const Link &link : pairs[p])
       for (const unsigned int grain : {lists.shaped_pairs[p].first, lists.shaped_pairs[p].second})
-        counts[grain] += link.bond.is_touching;
+        counts[grain] += link.history.is_touching;
   for (std::size_t w = 0; w < wall_links.size(); ++w)
     for (const Link &link : wall_links[w])
-      counts[lists.shaped_walls[w].grain] += link.bond.is_touching;
+      counts[lists.shaped_walls[w].grain] += link.history.is_touching;
 }
 
 template <int dim>
@@ -127,17 +129,17 @@ typename ShapeContacts<dim>::Side ShapeContacts<dim>::side_of(const Body<dim> &b
 
 template <int dim>
 void ShapeContacts<dim>::evaluate(const double time, const double substep,
-                                  ContactLedger<dim> &ledger)
+                                  ContactForces<dim> &contact_forces)
 {
   for (std::size_t p = 0; p < pairs.size(); ++p)
-    evaluate_pair(p, substep, ledger);
+    evaluate_pair(p, substep, contact_forces);
   for (std::size_t w = 0; w < features.size(); ++w)
-    evaluate_walls(w, time, substep, ledger);
+    evaluate_walls(w, time, substep, contact_forces);
 }
 
 template <int dim>
 void ShapeContacts<dim>::evaluate_pair(const std::size_t p, const double substep,
-                                       ContactLedger<dim> &ledger)
+                                       ContactForces<dim> &contact_forces)
 {
   const auto &pair = lists.shaped_pairs[p];
   const Grain<dim> &a = lists.grains[pair.first];
@@ -150,26 +152,27 @@ void ShapeContacts<dim>::evaluate_pair(const std::size_t p, const double substep
   const double reach = a.has_left || b.has_left ? std::numeric_limits<double>::lowest()
                                                 : reach_between(diameter, resolution);
   // While nothing touches, a wide gap is worth knowing: it allows a long substep.
-  const double enough = reach + (ledger.clearance > 0 ? 0.05 * diameter : 0);
+  const double enough = reach + (contact_forces.clearance > 0 ? 0.05 * diameter : 0);
 
   for (Link &link : pairs[p])
   {
-    const std::array parts{first.hull(link.bond.parts[0]), second.hull(link.bond.parts[1])};
+    const std::array parts{first.hull(link.history.parts[0]), second.hull(link.history.parts[1])};
     Separation<dim> found{
         {}, parts[0].centre().distance(parts[1].centre()) - parts[0].radius() - parts[1].radius()};
     if (found.gap < enough)
-      found = separate(parts[0], parts[1], link.bond.normal, enough);
-    link.bond.normal = found.normal;
-    link.bond.mark = lists.offset(pair);
+      found = separate(parts[0], parts[1], link.history.normal, enough);
+    link.history.normal = found.normal;
+    link.history.mark = lists.offset(pair);
     if (!a.has_left && !b.has_left)
-      ledger.clearance = std::min(ledger.clearance, found.gap - lists.range * diameter / 2);
+      contact_forces.clearance =
+          std::min(contact_forces.clearance, found.gap - lists.range * diameter / 2);
     if (found.gap >= reach)
     {
-      if (link.bond.is_touching)
+      if (link.history.is_touching)
         link.memories = {};
-      link.bond.is_touching = false;
-      link.bond.offset = 0;
-      link.bond.film = {};
+      link.history.is_touching = false;
+      link.history.offset = 0;
+      link.history.film = {};
       continue;
     }
 
@@ -177,22 +180,23 @@ void ShapeContacts<dim>::evaluate_pair(const std::size_t p, const double substep
     {
       const std::array balls{OsculatingBall<dim>::at(found, 0, parts[0], first.anchor()),
                              OsculatingBall<dim>::at(found, 1, parts[1], second.anchor())};
-      ledger.add_film({{{found.normal, found.gap, law.roughness * diameter / 2, resolution},
-                        balls[0].radius,
-                        balls[1].radius,
-                        container.surroundings.viscosity},
-                       {pair.first, pair.second},
-                       {},
-                       {balls[0].offset, balls[1].offset}},
-                      link.bond.film);
+      contact_forces.add_film({{{found.normal, found.gap, law.roughness * diameter / 2, resolution},
+                                balls[0].radius,
+                                balls[1].radius,
+                                container.surroundings.viscosity},
+                               {pair.first, pair.second},
+                               {},
+                               {balls[0].offset, balls[1].offset}},
+                              link.history.film);
     }
-    press({side_of(first, parts[0]), side_of(second, parts[1])}, found, substep, link, ledger);
+    press({side_of(first, parts[0]), side_of(second, parts[1])}, found, substep, link,
+          contact_forces);
   }
 }
 
 template <int dim>
 void ShapeContacts<dim>::evaluate_walls(const std::size_t w, const double time,
-                                        const double substep, ContactLedger<dim> &ledger)
+                                        const double substep, ContactForces<dim> &contact_forces)
 {
   const Body<dim> body = body_of(lists.shaped_walls[w].grain);
   const Grain<dim> &grain = lists.grains[body.index];
@@ -203,14 +207,16 @@ void ShapeContacts<dim>::evaluate_walls(const std::size_t w, const double time,
   {
     const double bound = features[w].find(
         body.hull(part), reach_between(grain.diameter, grain.resolution), approaches);
-    ledger.clearance = std::min(ledger.clearance, bound - lists.range * grain.diameter / 2);
+    contact_forces.clearance =
+        std::min(contact_forces.clearance, bound - lists.range * grain.diameter / 2);
     for (const WallApproach<dim> &approach : approaches)
     {
-      // A point takes over the nearest bond of its part that faces the same way.
+      // A point takes over the nearest history of its part that faces the same way.
       const Tensor<1, dim> mark = approach.separation.points[0] - body.anchor();
       const auto miss = [&](const Link &link) {
-        return link.bond.parts[0] == part && link.bond.normal * approach.separation.normal > 0.9
-                   ? (link.bond.mark - mark).norm()
+        return link.history.parts[0] == part &&
+                       link.history.normal * approach.separation.normal > 0.9
+                   ? (link.history.mark - mark).norm()
                    : std::numeric_limits<double>::infinity();
       };
       const auto nearest = std::min_element(
@@ -218,7 +224,7 @@ void ShapeContacts<dim>::evaluate_walls(const std::size_t w, const double time,
       Link &link = links.emplace_back(nearest != old.end() && std::isfinite(miss(*nearest))
                                           ? std::exchange(*nearest, {})
                                           : Link());
-      std::tie(link.bond.serial, link.bond.parts[0], link.bond.normal, link.bond.mark) =
+      std::tie(link.history.serial, link.history.parts[0], link.history.normal, link.history.mark) =
           std::tie(grain.serial, part, approach.separation.normal, mark);
       all.push_back(approach);
     }
@@ -227,12 +233,12 @@ void ShapeContacts<dim>::evaluate_walls(const std::size_t w, const double time,
   for (std::size_t i = 0; i < links.size(); ++i)
   {
     const auto &[facet, found] = all[i];
-    const PlacedHull<dim> part = body.hull(links[i].bond.parts[0]);
+    const PlacedHull<dim> part = body.hull(links[i].history.parts[0]);
     const auto ball = OsculatingBall<dim>::at(found, 0, part, body.anchor());
     const WallPoint<dim> point{facet, found.normal, ball.radius + found.gap};
     const Tensor<1, dim> velocity = container.velocity(point, body.anchor() + ball.offset, time);
     if (law.has_lubrication && found.gap < grain.resolution)
-      ledger.add_film(
+      contact_forces.add_film(
           {{{found.normal, found.gap, law.roughness * grain.diameter / 2, grain.resolution},
             ball.radius,
             point,
@@ -241,7 +247,7 @@ void ShapeContacts<dim>::evaluate_walls(const std::size_t w, const double time,
            {body.index, body.index},
            velocity,
            {ball.offset, {}}},
-          links[i].bond.film);
+          links[i].history.film);
     const Side wall{std::nullopt,
                     {},
                     rigid_vector<dim>(velocity - (velocity * found.normal) * found.normal, {}),
@@ -249,7 +255,7 @@ void ShapeContacts<dim>::evaluate_walls(const std::size_t w, const double time,
                     facet->boundary_id,
                     grain.diameter,
                     usual_softness * grain.diameter};
-    press({side_of(body, part), wall}, found, substep, links[i], ledger);
+    press({side_of(body, part), wall}, found, substep, links[i], contact_forces);
   }
   check_openings(body, lists.shaped_walls[w].openings);
 }
@@ -275,7 +281,8 @@ void ShapeContacts<dim>::check_openings(const Body<dim> &body,
 /// Sets the masses that resist a push at @p point. They are infinite if neither side can give way.
 template <int dim>
 void ShapeContacts<dim>::weigh(const std::array<Side, 2> &sides, const Point<dim> &point,
-                               const ContactLedger<dim> &ledger, Contact<dim> &contact) const
+                               const ContactForces<dim> &contact_forces,
+                               Contact<dim> &contact) const
 {
   double along = 0;
   double across = 0;
@@ -283,7 +290,7 @@ void ShapeContacts<dim>::weigh(const std::array<Side, 2> &sides, const Point<dim
     if (side.grain)
     {
       const unsigned int shares =
-          law.model().is_impulsive() ? std::max(ledger.n_contacts[*side.grain], 1U) : 1;
+          law.model().is_impulsive() ? std::max(contact_forces.n_contacts[*side.grain], 1U) : 1;
       const Grain<dim> &grain = lists.grains[*side.grain];
       const auto mobility = [&](const Tensor<1, dim> &direction) {
         // Right at a pivot nothing gives way, which a dashpot cannot take.
@@ -305,7 +312,8 @@ void ShapeContacts<dim>::weigh(const std::array<Side, 2> &sides, const Point<dim
 
 template <int dim>
 void ShapeContacts<dim>::press(const std::array<Side, 2> &sides, const Separation<dim> &separation,
-                               const double substep, Link &link, ContactLedger<dim> &ledger) const
+                               const double substep, Link &link,
+                               ContactForces<dim> &contact_forces) const
 {
   const auto &[first, second] = sides;
   const auto can_move = [&](const Side &side) {
@@ -319,28 +327,28 @@ void ShapeContacts<dim>::press(const std::array<Side, 2> &sides, const Separatio
   Contact<dim> contact{};
   contact.diameter = std::min(first.diameter, second.diameter);
   const double roughness = law.roughness * contact.diameter / 2;
-  contact.overlap = roughness - separation.gap - link.bond.offset;
-  contact.is_new = !link.bond.is_touching;
-  ledger.note_gap(can_yield, separation.gap, contact.diameter, *first.grain, second.id,
-                  !second.grain);
-  link.bond.is_touching =
+  contact.overlap = roughness - separation.gap - link.history.offset;
+  contact.is_new = !link.history.is_touching;
+  contact_forces.note_gap(can_yield, separation.gap, contact.diameter, *first.grain, second.id,
+                          !second.grain);
+  link.history.is_touching =
       can_yield && contact.overlap > roughness - lists.range * contact.diameter / 2;
-  if (!link.bond.is_touching)
+  if (!link.history.is_touching)
   {
     link.memories = {};
-    link.bond.offset = separation.gap < roughness ? link.bond.offset : 0;
+    link.history.offset = separation.gap < roughness ? link.history.offset : 0;
     return;
   }
 
   const Point<dim> middle = (separation.points[0] + separation.points[1]) / 2;
-  contact.encounter = law.encounter(first.material, second.material);
+  contact.encounter = law.material_pair(first.material, second.material);
   contact.normal = separation.normal;
   contact.spin = angular_part<dim>(first.velocity - second.velocity);
   contact.distance = (first.diameter + second.diameter) / 2;
   contact.radius =
       second.grain ? first.diameter * second.diameter / (4 * contact.distance) : first.diameter / 2;
   contact.substep = substep;
-  weigh(sides, middle, ledger, contact);
+  weigh(sides, middle, contact_forces, contact);
 
   const Tensor<2, dim> spread = patch_spread(separation, first.softness, second.softness);
   const unsigned int n_points = first.softness > 0 && second.softness > 0 ? n_corners : 1;
@@ -357,12 +365,12 @@ void ShapeContacts<dim>::press(const std::array<Side, 2> &sides, const Separatio
     load += load_from<dim>(rigid_vector(force, torque), aside) / n_points;
   }
 
-  ledger.loads[*first.grain] += load_from<dim>(load, middle - first.anchor);
-  ledger.involved[*first.grain][0] = true;
+  contact_forces.loads[*first.grain] += load_from<dim>(load, middle - first.anchor);
+  contact_forces.involved[*first.grain][0] = true;
   if (!second.grain)
-    return ledger.add_wall_load(second.id, -load_from<dim>(load, middle));
-  ledger.loads[*second.grain] -= load_from<dim>(load, middle - second.anchor);
-  ledger.involved[*second.grain][0] = true;
+    return contact_forces.add_wall_load(second.id, -load_from<dim>(load, middle));
+  contact_forces.loads[*second.grain] -= load_from<dim>(load, middle - second.anchor);
+  contact_forces.involved[*second.grain][0] = true;
 }
 
 template class ShapeContacts<2>;

@@ -42,28 +42,28 @@ void WallContacts<dim>::evaluate_one(WallNeighbour &neighbour, const double time
   const Grain<dim> &grain = lists.grains[i];
   const double farthest = grain.has_left ? 0 : grain.radius + lists.reach(grain);
   list_closest(neighbour, farthest);
-  if (ledger.clearance > 0 && grain.inverse_mass > 0 && !grain.has_left)
-    ledger.clearance =
-        std::min(ledger.clearance, neighbour.distance - neighbour.place->distance(grain.position) -
-                                       (1 + lists.range) * grain.radius);
+  if (contact_forces.clearance > 0 && grain.inverse_mass > 0 && !grain.has_left)
+    contact_forces.clearance = std::min(
+        contact_forces.clearance, neighbour.distance - neighbour.place->distance(grain.position) -
+                                      (1 + lists.range) * grain.radius);
   find_wall_points(neighbour.closest, grain.position, farthest, wall_points);
 
-  // A point takes over the bond whose normal is nearest to its own, on whichever facet it lies.
-  std::vector<Bond<dim>> &bonds = neighbour.bonds;
+  // A point takes over the history whose normal is nearest to its own, on whichever facet it lies.
+  std::vector<ContactHistory<dim>> &histories = neighbour.histories;
   for (std::size_t w = 0; w < wall_points.size(); ++w)
   {
     const Tensor<1, dim> &normal = wall_points[w].normal;
     const auto nearest =
-        std::max_element(bonds.begin() + w, bonds.end(), [&](const auto &a, const auto &b) {
+        std::max_element(histories.begin() + w, histories.end(), [&](const auto &a, const auto &b) {
           return a.normal * normal < b.normal * normal;
         });
-    if (nearest == bonds.end() || nearest->normal * normal < 0.9)
-      bonds.emplace(bonds.begin() + w)->serial = grain.serial;
-    else if (nearest != bonds.begin() + w)
-      std::swap(*nearest, bonds[w]);
-    bonds[w].normal = normal;
+    if (nearest == histories.end() || nearest->normal * normal < 0.9)
+      histories.emplace(histories.begin() + w)->serial = grain.serial;
+    else if (nearest != histories.begin() + w)
+      std::swap(*nearest, histories[w]);
+    histories[w].normal = normal;
   }
-  bonds.resize(wall_points.size());
+  histories.resize(wall_points.size());
 
   for (std::size_t w = 0; w < wall_points.size(); ++w)
   {
@@ -71,61 +71,62 @@ void WallContacts<dim>::evaluate_one(WallNeighbour &neighbour, const double time
     const Tensor<1, dim> velocity = container.velocity(point, grain.position, time);
     const double gap = point.distance - grain.radius;
     if (law.has_lubrication && gap < grain.resolution)
-      ledger.add_film({{{point.normal, gap, law.roughness * grain.radius, grain.resolution,
-                         container.surroundings.regularisation},
-                        grain.radius,
-                        point,
-                        container.boundary(*point.facet).is_slippery,
-                        container.surroundings.viscosity},
-                       {i, i},
-                       velocity},
-                      bonds[w].film);
+      contact_forces.add_film({{{point.normal, gap, law.roughness * grain.radius, grain.resolution,
+                                 container.surroundings.regularisation},
+                                grain.radius,
+                                point,
+                                container.boundary(*point.facet).is_slippery,
+                                container.surroundings.viscosity},
+                               {i, i},
+                               velocity},
+                              histories[w].film);
     // A boundary stays where it is. What flows through it is the fluid.
-    press(i, point, velocity - (velocity * point.normal) * point.normal, substep, bonds[w]);
+    press(i, point, velocity - (velocity * point.normal) * point.normal, substep, histories[w]);
   }
 }
 
 template <int dim>
 void WallContacts<dim>::press(const unsigned int i, const WallPoint<dim> &point,
                               const Tensor<1, dim> &wall_velocity, const double substep,
-                              Bond<dim> &bond)
+                              ContactHistory<dim> &history)
 {
   const Grain<dim> &grain = lists.grains[i];
   const double gap = point.distance - grain.radius;
   const double roughness = law.roughness * grain.radius;
   Contact<dim> contact;
-  contact.overlap = roughness - gap - bond.offset;
+  contact.overlap = roughness - gap - history.offset;
   contact.diameter = contact.distance = 2 * grain.radius;
-  contact.is_new = !bond.is_touching;
-  ledger.note_gap(grain.inverse_mass > 0, gap, contact.diameter, i, point.facet->boundary_id, true);
-  bond.is_touching =
+  contact.is_new = !history.is_touching;
+  contact_forces.note_gap(grain.inverse_mass > 0, gap, contact.diameter, i,
+                          point.facet->boundary_id, true);
+  history.is_touching =
       contact.overlap > roughness - lists.range * grain.radius && grain.inverse_mass > 0;
-  if (!bond.is_touching)
+  if (!history.is_touching)
   {
-    bond.memory = {};
-    bond.offset = gap < roughness ? bond.offset : 0;
+    history.memory = {};
+    history.offset = gap < roughness ? history.offset : 0;
     return;
   }
-  ledger.involved[i][0] = true;
+  contact_forces.involved[i][0] = true;
 
   const Tensor<1, dim> arm = grain.radius * point.normal;
   contact.normal = point.normal;
   contact.set_velocity(rigid_velocity<dim>(grain.velocity, arm) - wall_velocity);
   contact.spin = angular_part<dim>(grain.velocity);
   contact.encounter =
-      law.encounter(grain.material, law.materials.of_boundary(point.facet->boundary_id));
+      law.material_pair(grain.material, law.materials.of_boundary(point.facet->boundary_id));
   contact.radius = grain.radius;
   const Tensor<1, 2> mobility =
-      grain.mobility(grain.radius, law.model().is_impulsive() ? ledger.n_contacts[i] : 1);
+      grain.mobility(grain.radius, law.model().is_impulsive() ? contact_forces.n_contacts[i] : 1);
   contact.mass = 1 / mobility[0];
   contact.sliding_mass = 1 / mobility[1];
   contact.is_shared = mobility[0] > grain.inverse_mass;
   contact.substep = substep;
 
-  const auto [force, torque] = law.model().load(contact, bond.memory);
-  ledger.loads[i] += rigid_load(force, arm) + rigid_vector<dim>({}, torque);
-  ledger.add_wall_load(point.facet->boundary_id,
-                       -load_from<dim>(rigid_vector(force, torque), grain.position + arm));
+  const auto [force, torque] = law.model().load(contact, history.memory);
+  contact_forces.loads[i] += rigid_load(force, arm) + rigid_vector<dim>({}, torque);
+  contact_forces.add_wall_load(point.facet->boundary_id,
+                               -load_from<dim>(rigid_vector(force, torque), grain.position + arm));
 }
 
 /// A resolved particle leaves when it touches an opening, because the flow solver needs its whole

@@ -6,7 +6,7 @@ namespace silt
 {
 template <int dim>
 Container<dim>::Container(const Surface<dim> &walls, const Periodicity<dim> &periodicity,
-                          const BoundingBox<dim> &box, Surroundings<dim> surroundings,
+                          const BoundingBox<dim> &box, FluidProperties<dim> surroundings,
                           MPI_Comm communicator)
     : walls(walls), periodicity(periodicity), box(box), surroundings(std::move(surroundings)),
       communicator(communicator)

@@ -90,7 +90,7 @@ void add_boundary_matrices(const TaylorHood<dim> &spaces, const FlowSettings<dim
 
 template <int dim>
 void add_backflow_matrices(const TaylorHood<dim> &spaces, const FlowSettings<dim> &settings,
-                           const FluidQuadrature<dim> &quadrature, const Samples &transport,
+                           const FluidQuadrature<dim> &quadrature, const PointValues &transport,
                            DenseOperator<dim> &matrices)
 {
   if (!settings.has_inertia() || !settings.boundaries.has(BoundaryKind<dim>::outflow))
@@ -170,7 +170,7 @@ void check_net_flux(const TaylorHood<dim> &spaces, const Boundaries<dim> &bounda
   template void add_boundary_matrices(const TaylorHood<dim> &, const FlowSettings<dim> &,          \
                                       DenseOperator<dim> &);                                       \
   template void add_backflow_matrices(const TaylorHood<dim> &, const FlowSettings<dim> &,          \
-                                      const FluidQuadrature<dim> &, const Samples &,               \
+                                      const FluidQuadrature<dim> &, const PointValues &,           \
                                       DenseOperator<dim> &);                                       \
   template void add_boundary_sources(const TaylorHood<dim> &, const FlowSettings<dim> &, double,   \
                                      FlowVector &);                                                \

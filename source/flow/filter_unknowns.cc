@@ -192,11 +192,11 @@ template <int dim>
 std::vector<Filtered<dim>> FilterUnknowns<dim>::extract(const FlowVector &x) const
 {
   std::vector<Moments<dim>> all;
-  spaces.open(x, TaylorHood<dim>::Parts::motion);
+  spaces.update_ghost_values(x, TaylorHood<dim>::Parts::motion);
   for (unsigned int body = 0; body < weights.size(); ++body)
     all.push_back(means(body, x));
-  spaces.close(x, TaylorHood<dim>::Parts::motion);
-  rigid.halo().collect(all);
+  spaces.zero_out_ghost_values(x, TaylorHood<dim>::Parts::motion);
+  rigid.halo().compress(all);
 
   std::vector<Filtered<dim>> result;
   for (unsigned int body = 0; body < rigid.halo().n_owned(); ++body)

@@ -29,7 +29,7 @@ std::pair<CellPoints<dim>, std::vector<unsigned int>> owned_nodes(const ScalarSp
 
 template <int dim>
 FlowVector first_guess(const typename LinearSystem<dim>::Step &step, const History<dim> &history,
-                       const CellField<dim> &old_pressure, const HistoryMap<dim> &map,
+                       const CellField<dim> &old_pressure, const AleMap<dim> &map,
                        const StepWeights &weights)
 {
   FlowVector guess = step.vector();
@@ -38,14 +38,14 @@ FlowVector first_guess(const typename LinearSystem<dim>::Step &step, const Histo
 
   const auto [nodes, entries] = owned_nodes(step.spaces.velocity, step.quadrature.region);
   const typename History<dim>::Trace old = history.trace(nodes, map, weights);
-  const Samples velocity = weights.extrapolate(old.first, old.second);
+  const PointValues velocity = weights.extrapolate(old.first, old.second);
   for (unsigned int i = 0; i < entries.size(); ++i)
     for (int d = 0; d < dim; ++d)
       guess.block(d).local_element(entries[i]) = velocity(i, d);
 
   const auto [pressure_nodes, pressure_entries] =
       owned_nodes(step.spaces.pressure, step.quadrature.region);
-  const Samples pressure = old_pressure.sample(origins(pressure_nodes, map)[0]);
+  const PointValues pressure = old_pressure.sample(origins(pressure_nodes, map)[0]);
   for (unsigned int i = 0; i < pressure_entries.size(); ++i)
     guess.block(pressure_block<dim>).local_element(pressure_entries[i]) = pressure(i, 0);
 
@@ -59,7 +59,7 @@ FlowVector first_guess(const typename LinearSystem<dim>::Step &step, const Histo
 }
 
 template FlowVector first_guess(const LinearSystem<2>::Step &, const History<2> &,
-                                const CellField<2> &, const HistoryMap<2> &, const StepWeights &);
+                                const CellField<2> &, const AleMap<2> &, const StepWeights &);
 template FlowVector first_guess(const LinearSystem<3>::Step &, const History<3> &,
-                                const CellField<3> &, const HistoryMap<3> &, const StepWeights &);
+                                const CellField<3> &, const AleMap<3> &, const StepWeights &);
 } // namespace silt

@@ -52,7 +52,7 @@ unsigned long fingerprint(const CellSet<dim> &cells)
 /// The mean of each column over the points of each cell; zero in a cell without points.
 template <int dim>
 std::vector<Tensor<1, dim>> cell_means(const FluidQuadrature<dim> &quadrature,
-                                       const Samples &samples)
+                                       const PointValues &samples)
 {
   std::vector<Tensor<1, dim>> means(quadrature.cells->n_owned());
   for (unsigned int c = 0; c < means.size(); ++c)
@@ -67,10 +67,10 @@ std::vector<Tensor<1, dim>> cell_means(const FluidQuadrature<dim> &quadrature,
 
 /// Adds that of a velocity to @p resistance.
 template <int dim>
-void add_divergence(const FluidQuadrature<dim> &quadrature, const Samples &velocity,
-                    const unsigned int degree, Samples &resistance)
+void add_divergence(const FluidQuadrature<dim> &quadrature, const PointValues &velocity,
+                    const unsigned int degree, PointValues &resistance)
 {
-  const Samples gradients = quadrature.gradients(quadrature.project(velocity, degree));
+  const PointValues gradients = quadrature.gradients(quadrature.project(velocity, degree));
   if (resistance.size() == 0)
     resistance.setZero(velocity.rows(), 1);
   for (int d = 0; d < dim; ++d)
@@ -116,12 +116,12 @@ struct FlowSolver<dim>::OpenStep
   FluidQuadrature<dim> quadrature;
   typename History<dim>::Trace old;
   /// The old velocity, extrapolated to the quadrature points. It is kept only if it is needed.
-  Samples extrapolated;
+  PointValues extrapolated;
   std::vector<Tensor<1, dim>> map_velocities;
   SurfaceTerms<dim> surfaces;
   std::optional<RigidUnknowns<dim>> rigid;
   std::optional<FilterUnknowns<dim>> filters;
-  std::optional<Restriction<dim>> restriction;
+  std::optional<Constraints<dim>> constraints;
   std::optional<typename LinearSystem<dim>::Step> problem;
   FlowVector x;
   std::optional<NonlinearSolver<dim>> solver;
@@ -156,9 +156,9 @@ template <int dim>
 FlowSolver<dim>::~FlowSolver() = default;
 
 template <int dim>
-Samples FlowSolver<dim>::source(const FluidQuadrature<dim> &quadrature, const double time) const
+PointValues FlowSolver<dim>::source(const FluidQuadrature<dim> &quadrature, const double time) const
 {
-  Samples forces = Samples::Zero(quadrature.points.size(), dim);
+  PointValues forces = PointValues::Zero(quadrature.points.size(), dim);
   if (!settings.body_force.is_zero() || settings.mean_pressure_gradient.norm() > 0)
     for (unsigned int q = 0; q < quadrature.points.size(); ++q)
       add_at(
@@ -170,7 +170,7 @@ Samples FlowSolver<dim>::source(const FluidQuadrature<dim> &quadrature, const do
 
 template <int dim>
 void FlowSolver<dim>::begin_step(const TimeStep &step, const StepWeights &weights,
-                                 FluidRegion<dim> region, const HistoryMap<dim> &map,
+                                 FluidRegion<dim> region, const AleMap<dim> &map,
                                  const SurfaceBuilder &build_surfaces, VolumeTerms volume)
 {
   stopwatch.begin("mesh");
@@ -190,11 +190,11 @@ void FlowSolver<dim>::begin_step(const TimeStep &step, const StepWeights &weight
                      latest_cells != mesh.cells() &&
                      fingerprint(*latest_cells) != fingerprint(*mesh.cells());
   const FluidQuadrature<dim> &quadrature = now.quadrature;
-  Samples forces = source(quadrature, step.time);
+  PointValues forces = source(quadrature, step.time);
   if (volume.force.size() > 0)
     forces += volume.force;
-  Convection<dim> convection{Samples::Zero(forces.rows(), dim), Samples::Zero(forces.rows(), dim),
-                             frame ? &*frame : nullptr};
+  Convection<dim> convection{PointValues::Zero(forces.rows(), dim),
+                             PointValues::Zero(forces.rows(), dim), frame ? &*frame : nullptr};
   if (settings.has_time_derivative())
   {
     typename History<dim>::Trace old = history.trace(quadrature, map, weights);
@@ -230,10 +230,10 @@ void FlowSolver<dim>::begin_step(const TimeStep &step, const StepWeights &weight
   now.rigid.emplace(*spaces, quadrature.region, now.surfaces);
   if (now.surfaces.filters)
     now.filters.emplace(*spaces, *now.rigid, *now.surfaces.filters);
-  now.restriction.emplace(*spaces, quadrature.region, *now.rigid);
+  now.constraints.emplace(*spaces, quadrature.region, *now.rigid);
   now.problem.emplace(typename LinearSystem<dim>::Step{
       settings, *spaces, quadrature, now.surfaces, *now.rigid,
-      now.filters ? &*now.filters : nullptr, *now.restriction, step.time});
+      now.filters ? &*now.filters : nullptr, *now.constraints, step.time});
 
   stopwatch.begin("history");
   // A steady cycle starts from the one before.
@@ -300,7 +300,7 @@ std::vector<RigidVector<dim>> FlowSolver<dim>::solve(const std::vector<RigidVect
   if (now.has_new_mesh && std::exchange(now.may_project, false) && now.solver->is_step_short())
   {
     // The second round removes what the pressure's ghost penalty has let through of that impulse.
-    Samples change = Samples::Zero(now.extrapolated.rows(), dim);
+    PointValues change = PointValues::Zero(now.extrapolated.rows(), dim);
     for (int round = 0; round < 2; ++round)
     {
       change += now.solver->project_history(now.extrapolated + change);
@@ -318,7 +318,7 @@ std::vector<RigidVector<dim>> FlowSolver<dim>::body_residuals() const
   // The lifts must vanish where the velocity is given, but the bodies' own rows count in full.
   FlowVector residual = open_step->solver->full_residual();
   const ScalarVector own_rows = residual.block(rigid_block<dim>);
-  open_step->restriction->apply(residual);
+  open_step->constraints->apply(residual);
   residual.block(rigid_block<dim>) = own_rows;
   return open_step->rigid->test_with_lifts(residual);
 }
@@ -332,7 +332,7 @@ typename FlowSolver<dim>::Result FlowSolver<dim>::end_step()
   FlowVector &x = now->x;
   Result result{{},
                 Utilities::MPI::sum(quadrature.weights.sum(), mesh.communicator()),
-                now->restriction->count_unknowns(),
+                now->constraints->count_unknowns(),
                 now->solver->iterations()};
   now->solver.reset();
 
@@ -348,11 +348,11 @@ typename FlowSolver<dim>::Result FlowSolver<dim>::end_step()
         return rigid_velocity<dim>(body_velocities[cell.body], point - cell.centre);
       });
   }
-  const Samples values = quadrature.values(field);
+  const PointValues values = quadrature.values(field);
   result.velocity_integral = vector_at<dim>(quadrature.integrate(values).transpose(), 0);
   if (!settings.time.has_given_step && settings.has_time_derivative())
   {
-    const auto norm = [&](const Samples &samples) {
+    const auto norm = [&](const PointValues &samples) {
       return std::sqrt(std::abs(quadrature.integrate(samples.cwiseAbs2()).sum()));
     };
     step_error.observe(settings.time, now->step, now->has_new_mesh, norm(values),
@@ -402,7 +402,7 @@ std::optional<VelocityField<dim>> FlowSolver<dim>::velocity_on_mesh(const Bodies
   for (int d = 0; d < dim; ++d)
   {
     const ScalarVector component = space.copy_from_field(velocity(), d, has_fluid);
-    space.template open<1>({&component});
+    space.template update_ghost_values<1>({&component});
     for (unsigned int c = 0; c < mesh.cells()->size(); ++c)
       space.gather(c, component, &field.nodal(d * space.basis.size(), c));
   }
@@ -414,7 +414,7 @@ types::global_dof_index FlowSolver<dim>::count_unknowns(const FluidRegion<dim> &
 {
   const SurfaceTerms<dim> none = no_surfaces();
   const RigidUnknowns<dim> rigid(*spaces, FluidRegion<dim>::everywhere(*mesh.cells()), none);
-  return Restriction<dim>(*spaces, region, rigid).count_unknowns();
+  return Constraints<dim>(*spaces, region, rigid).count_unknowns();
 }
 
 template <int dim>

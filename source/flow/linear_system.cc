@@ -15,12 +15,12 @@ void sum_terms(const typename LinearSystem<dim>::Step &step, FlowVector &result,
   const bool reads_velocity = from != TaylorHood<dim>::Parts::pressure;
   if (reads_velocity)
     step.rigid.tie(x);
-  step.spaces.open(x, from);
+  step.spaces.update_ghost_values(x, from);
   add_terms();
-  step.spaces.close(x, from);
+  step.spaces.zero_out_ghost_values(x, from);
   if (reads_velocity)
     step.rigid.untie(x);
-  step.spaces.collect(result, to);
+  step.spaces.compress(result, to);
   step.rigid.fold(result);
 }
 
@@ -49,8 +49,8 @@ FlowVector LinearSystem<dim>::Step::vector() const
 
 template <int dim>
 LinearSystem<dim>::LinearSystem(const Step &step, const Ingredients &ingredients,
-                                const double reaction, const Samples &transport,
-                                const Samples &gradient)
+                                const double reaction, const PointValues &transport,
+                                const PointValues &gradient)
     : step(step), linearisation(step.settings, step.quadrature, reaction, transport,
                                 ingredients.resistance, screening_of<dim>(step, reaction)),
       uncut(step.spaces, step.quadrature, linearisation, transport, gradient,
@@ -72,14 +72,14 @@ LinearSystem<dim>::LinearSystem(const Step &step, const Ingredients &ingredients
     right_hand_side.block(rigid_block<dim>).local_element(entry) =
         step.surfaces.bodies[body].load[mode];
   });
-  step.spaces.collect(right_hand_side, Parts::all);
+  step.spaces.compress(right_hand_side, Parts::all);
   step.rigid.fold(right_hand_side);
 
   if (step.settings.boundaries.is_closed())
   {
     // The continuity equations add up to zero, so their right-hand sides must.
     ScalarVector &flux = right_hand_side.block(pressure_block<dim>);
-    const std::vector<bool> &is_unknown = step.restriction.pressure_unknowns();
+    const std::vector<bool> &is_unknown = step.constraints.pressure_unknowns();
     std::array<double, 2> sums{std::accumulate(flux.begin(), flux.end(), 0.),
                                1. * std::count(is_unknown.begin(), is_unknown.end(), true)};
     sum_over_ranks(step.spaces.mesh.communicator(), sums.data(), sums.size());
@@ -89,8 +89,9 @@ LinearSystem<dim>::LinearSystem(const Step &step, const Ingredients &ingredients
 
 template <int dim>
 void LinearSystem<dim>::add_cut_cell(const typename FluidRegion<dim>::CutCell &cut,
-                                     const Eigen::MatrixXd &surface_matrix, const Samples &source,
-                                     const Samples &transport, const Samples &gradient)
+                                     const Eigen::MatrixXd &surface_matrix,
+                                     const PointValues &source, const PointValues &transport,
+                                     const PointValues &gradient)
 {
   const TaylorHood<dim> &spaces = step.spaces;
   const CellMap<dim> &map = (*spaces.cells)[cut.cell];
@@ -132,7 +133,7 @@ void LinearSystem<dim>::add_cut_cell(const typename FluidRegion<dim>::CutCell &c
 }
 
 template <int dim>
-FlowVector LinearSystem<dim>::tested(const Samples &force) const
+FlowVector LinearSystem<dim>::tested(const PointValues &force) const
 {
   FlowVector result = step.vector();
   uncut.add_source(result, force);
@@ -144,13 +145,13 @@ FlowVector LinearSystem<dim>::tested(const Samples &force) const
     for (int d = 0; d < dim; ++d)
       space.scatter(cut.cell, load.col(d).data(), result.block(d));
   }
-  step.spaces.collect(result, Parts::all);
+  step.spaces.compress(result, Parts::all);
   step.rigid.fold(result);
   return result;
 }
 
 template <int dim>
-void LinearSystem<dim>::add_frame_term(const Samples &gradient)
+void LinearSystem<dim>::add_frame_term(const PointValues &gradient)
 {
   for (int d = 0; d < dim; ++d)
     frame_columns.push_back(tested(gradient(Eigen::all, Eigen::seqN(d, dim, dim))));
@@ -194,7 +195,7 @@ void LinearSystem<dim>::apply(FlowVector &result, const FlowVector &x) const
       for (unsigned int b = 0; b < result.n_blocks(); ++b)
         owned_entries(result.block(b)) -= frame[d] * owned_entries(frame_columns[d].block(b));
   }
-  step.restriction.apply(result);
+  step.constraints.apply(result);
 }
 
 template <int dim>
@@ -210,7 +211,7 @@ void LinearSystem<dim>::apply_scalar(FlowVector &result, const FlowVector &x,
       step.rigid.add_velocity_terms(result, x);
     }
   });
-  step.restriction.apply(result);
+  step.constraints.apply(result);
 }
 
 template <int dim>
@@ -221,7 +222,7 @@ void LinearSystem<dim>::apply_pressure_gradient(FlowVector &result, const FlowVe
     dense.add_pressure_gradient(result, x);
     step.rigid.add_pressure_force(result, x);
   });
-  step.restriction.apply(result);
+  step.constraints.apply(result);
 }
 
 template <int dim>
@@ -229,7 +230,7 @@ void LinearSystem<dim>::apply_multipliers(FlowVector &result, const FlowVector &
 {
   sum_terms<dim>(step, result, Parts::motion, x, Parts::motion,
                  [&] { step.filters->add_forces(result, x); });
-  step.restriction.apply(result);
+  step.constraints.apply(result);
 }
 
 template class LinearSystem<2>;

@@ -5,7 +5,7 @@ namespace silt
 template <int dim>
 Linearisation<dim>::Linearisation(const FlowSettings<dim> &settings,
                                   const FluidQuadrature<dim> &quadrature, const double reaction,
-                                  const Samples &transport, const Samples &resistance,
+                                  const PointValues &transport, const PointValues &resistance,
                                   const double screening)
     : reaction(reaction), viscosity(settings.viscosity), cells(quadrature.cells->n_owned())
 {

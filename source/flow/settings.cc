@@ -58,9 +58,9 @@ FlowSettings<dim>::FlowSettings(const Section &root)
     solver.add("Tolerance", tolerance, meaning, {1e-15, 0.1});
   tolerance = given_tolerance.value_or(tolerance);
   frame_tolerance = given_tolerance.value_or(1e-5);
-  solver.add("Maximum iterations", most_iterations, "A linear solve that needs more fails the run.",
+  solver.add("Maximum iterations", max_iterations, "A linear solve that needs more fails the run.",
              {2, 1e9});
-  solver.add("Maximum Newton steps", most_newton_steps,
+  solver.add("Maximum Newton steps", max_newton_steps,
              "A nonlinear solve that needs more fails the run.", {1, 1e9});
 }
 

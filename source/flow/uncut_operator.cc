@@ -3,18 +3,18 @@
 namespace silt
 {
 /// The fields are numbered as the blocks of a FlowVector. A loop works on a copy of this, because a
-/// store of Lanes may alias anything, and the original would be read again after each.
+/// store of VectorizedDouble may alias anything, and the original would be read again after each.
 template <int dim>
 struct UncutOperator<dim>::Arrays
 {
-  Lanes *values(const int field) const { return first + n * (dim + 1) * field; }
-  Lanes *slopes(const int field, const int direction = 0) const
+  VectorizedDouble *values(const int field) const { return first + n * (dim + 1) * field; }
+  VectorizedDouble *slopes(const int field, const int direction = 0) const
   {
     return values(field) + n * (1 + direction);
   }
-  Lanes *laplacian(const int component) const { return values(dim + 1) + n * component; }
+  VectorizedDouble *laplacian(const int component) const { return values(dim + 1) + n * component; }
 
-  Lanes *first;
+  VectorizedDouble *first;
   std::size_t n;
 };
 
@@ -33,7 +33,7 @@ public:
                                        spaces.velocity.basis.degree() + 1)),
         pressure(LineMatrices<dim>::of(spaces.pressure.basis.degree(),
                                        spaces.velocity.basis.degree() + 1)),
-        storage(new Lanes[n * ((dim + 1) * (dim + 1) + 2 * dim)])
+        storage(new VectorizedDouble[n * ((dim + 1) * (dim + 1) + 2 * dim)])
   {
     this->first = storage.get();
   }
@@ -74,29 +74,29 @@ public:
 
   void add_pressure(const Batch &batch, FlowVector &result) const
   {
-    std::fill_n(values(dim), n, Lanes(0.));
+    std::fill_n(values(dim), n, VectorizedDouble(0.));
     batch.geometry.add_tested(slopes(dim), values(dim));
     pressure.to_nodes.apply(values(dim), nodal());
     batch.scatter(spaces.pressure, nodal(), std::array{&result.block(pressure_block<dim>)});
   }
 
 private:
-  Lanes *nodal() const { return laplacian(dim); }
+  VectorizedDouble *nodal() const { return laplacian(dim); }
 
   const TaylorHood<dim> &spaces;
   const LineMatrices<dim> &velocity;
   const LineMatrices<dim> &pressure;
   // NOLINTNEXTLINE(modernize-avoid-c-arrays): a vector would be filled with zeros
-  const std::unique_ptr<Lanes[]> storage;
+  const std::unique_ptr<VectorizedDouble[]> storage;
 };
 
 template <int dim>
 UncutOperator<dim>::UncutOperator(const TaylorHood<dim> &spaces,
                                   const FluidQuadrature<dim> &quadrature,
                                   const Linearisation<dim> &linearisation,
-                                  const Samples &transport_at_points,
-                                  const Samples &gradient_at_points,
-                                  const Samples &resistance_at_points)
+                                  const PointValues &transport_at_points,
+                                  const PointValues &gradient_at_points,
+                                  const PointValues &resistance_at_points)
     : spaces(spaces), quadrature(quadrature), reaction(linearisation.reaction),
       viscosity(linearisation.viscosity), n_points(spaces.velocity.basis.size())
 {
@@ -104,7 +104,7 @@ UncutOperator<dim>::UncutOperator(const TaylorHood<dim> &spaces,
   {
     Batch &batch = batches.emplace_back(
         Batch{cells, {*spaces.cells, cells, spaces.velocity.basis.degree()}, 0., 0., 0., false});
-    for (unsigned int lane = 0; lane < Lanes::size(); ++lane)
+    for (unsigned int lane = 0; lane < VectorizedDouble::size(); ++lane)
     {
       const auto &cell = linearisation.cells[cells.cells[lane]];
       batch.mean_reaction[lane] = reaction + cell.resistance;
@@ -119,9 +119,10 @@ UncutOperator<dim>::UncutOperator(const TaylorHood<dim> &spaces,
 }
 
 template <int dim>
-void UncutOperator<dim>::load(const Samples &samples, const Batch &batch, Lanes *values) const
+void UncutOperator<dim>::load(const PointValues &samples, const Batch &batch,
+                              VectorizedDouble *values) const
 {
-  for (unsigned int lane = 0; lane < Lanes::size(); ++lane)
+  for (unsigned int lane = 0; lane < VectorizedDouble::size(); ++lane)
   {
     const double *own = &samples(quadrature.starts[batch.cells[lane]], 0);
     for (unsigned int i = 0, n = n_points * samples.cols(); i < n; ++i)
@@ -130,10 +131,10 @@ void UncutOperator<dim>::load(const Samples &samples, const Batch &batch, Lanes 
 }
 
 template <int dim>
-std::vector<Lanes> UncutOperator<dim>::load(const Samples &samples) const
+std::vector<VectorizedDouble> UncutOperator<dim>::load(const PointValues &samples) const
 {
   const std::size_t each = samples.size() > 0 ? n_points * samples.cols() : 0;
-  std::vector<Lanes> values(batches.size() * each);
+  std::vector<VectorizedDouble> values(batches.size() * each);
   for (std::size_t b = 0; b < batches.size() && each > 0; ++b)
     load(samples, batches[b], &values[b * each]);
   return values;
@@ -144,17 +145,18 @@ void UncutOperator<dim>::apply_at_points(const std::size_t b, const bool with_gr
                                          const Arrays work) const
 {
   const Batch &batch = batches[b];
-  const Lanes *const own_transport = &transport[b * n_points * dim];
-  const Lanes *const next_transport = transport_after(b);
+  const VectorizedDouble *const own_transport = &transport[b * n_points * dim];
+  const VectorizedDouble *const next_transport = transport_after(b);
   const double nu = viscosity;
   for (unsigned int q = 0; q < n_points; ++q)
   {
     const std::size_t point = b * n_points + q;
-    const Lanes weight = batch.geometry.weight(q);
-    const Lanes coefficient = resistance.empty() ? Lanes(reaction) : reaction + resistance[point];
-    std::array<Lanes, dim> w;
-    std::array<Lanes, dim> velocity;
-    Lanes divergence = 0.;
+    const VectorizedDouble weight = batch.geometry.weight(q);
+    const VectorizedDouble coefficient =
+        resistance.empty() ? VectorizedDouble(reaction) : reaction + resistance[point];
+    std::array<VectorizedDouble, dim> w;
+    std::array<VectorizedDouble, dim> velocity;
+    VectorizedDouble divergence = 0.;
     for (int d = 0; d < dim; ++d)
     {
       w[d] = own_transport[q * dim + d];
@@ -164,14 +166,14 @@ void UncutOperator<dim>::apply_at_points(const std::size_t b, const bool with_gr
     }
     for (int d = 0; d < dim; ++d)
     {
-      Lanes force = work.slopes(dim, d)[q] + coefficient * velocity[d];
+      VectorizedDouble force = work.slopes(dim, d)[q] + coefficient * velocity[d];
       for (int e = 0; e < dim; ++e)
         force += w[e] * work.slopes(d, e)[q];
       for (int e = 0; e < dim && with_gradient; ++e)
         force += gradient[(point * dim + d) * dim + e] * velocity[e];
-      const Lanes upwind = batch.is_stabilised
-                               ? weight * batch.supg * (force - nu * work.laplacian(d)[q])
-                               : Lanes(0.);
+      const VectorizedDouble upwind =
+          batch.is_stabilised ? weight * batch.supg * (force - nu * work.laplacian(d)[q])
+                              : VectorizedDouble(0.);
       for (int e = 0; e < dim; ++e)
         work.slopes(d, e)[q] = nu * weight * work.slopes(d, e)[q] + upwind * w[e];
       work.slopes(d, d)[q] += weight * batch.grad_div * divergence;
@@ -221,15 +223,15 @@ void UncutOperator<dim>::add_scalar(FlowVector &result, const FlowVector &x,
     work.read_velocity(batch, x);
     look_ahead(b, result, x);
     const Arrays at = work;
-    const Lanes *own = &transport[b * n_points * dim];
-    const Lanes *next = transport_after(b);
-    const Lanes own_reaction = batch.mean_reaction;
-    const Lanes supg = batch.supg;
+    const VectorizedDouble *own = &transport[b * n_points * dim];
+    const VectorizedDouble *next = transport_after(b);
+    const VectorizedDouble own_reaction = batch.mean_reaction;
+    const VectorizedDouble supg = batch.supg;
     for (unsigned int q = 0; q < at.n; ++q, own += dim, next += dim)
     {
-      const Lanes weight = batch.geometry.weight(q);
-      const Lanes diffusion = viscosity * weight;
-      std::array<Lanes, dim> w;
+      const VectorizedDouble weight = batch.geometry.weight(q);
+      const VectorizedDouble diffusion = viscosity * weight;
+      std::array<VectorizedDouble, dim> w;
       for (int d = 0; d < dim; ++d)
       {
         w[d] = own[d];
@@ -237,8 +239,8 @@ void UncutOperator<dim>::add_scalar(FlowVector &result, const FlowVector &x,
       }
       for (int d = 0; d < dim; ++d)
       {
-        std::array<Lanes, dim> slopes;
-        Lanes force = own_reaction * at.values(d)[q];
+        std::array<VectorizedDouble, dim> slopes;
+        VectorizedDouble force = own_reaction * at.values(d)[q];
         for (int e = 0; e < dim; ++e)
           force += w[e] * (slopes[e] = at.slopes(d, e)[q]);
         at.values(d)[q] = force *= weight;
@@ -265,17 +267,18 @@ void UncutOperator<dim>::add_pressure_gradient(FlowVector &result, const FlowVec
 }
 
 template <int dim>
-void UncutOperator<dim>::add_source(FlowVector &result, const Samples &source) const
+void UncutOperator<dim>::add_source(FlowVector &result, const PointValues &source) const
 {
   const Work work(spaces);
-  std::vector<Lanes> forces(n_points * dim);
+  std::vector<VectorizedDouble> forces(n_points * dim);
   for (std::size_t b = 0; b < batches.size(); ++b)
   {
     load(source, batches[b], forces.data());
     for (unsigned int q = 0; q < n_points; ++q)
       for (int d = 0; d < dim; ++d)
       {
-        const Lanes force = work.values(d)[q] = batches[b].geometry.weight(q) * forces[q * dim + d];
+        const VectorizedDouble force = work.values(d)[q] =
+            batches[b].geometry.weight(q) * forces[q * dim + d];
         for (int e = 0; e < dim; ++e)
           work.slopes(d, e)[q] = batches[b].supg * force * transport[(b * n_points + q) * dim + e];
       }
@@ -284,15 +287,16 @@ void UncutOperator<dim>::add_source(FlowVector &result, const Samples &source) c
 }
 
 template <int dim>
-std::pair<Samples, Samples> UncutOperator<dim>::coefficients_of(const unsigned int cell) const
+std::pair<PointValues, PointValues>
+UncutOperator<dim>::coefficients_of(const unsigned int cell) const
 {
   const std::vector<unsigned int> &cells = quadrature.uncut_cells;
   const std::size_t place = std::lower_bound(cells.begin(), cells.end(), cell) - cells.begin();
-  const std::size_t b = place / Lanes::size();
-  const std::size_t lane = place % Lanes::size();
+  const std::size_t b = place / VectorizedDouble::size();
+  const std::size_t lane = place % VectorizedDouble::size();
   Assert(batches[b].cells[lane] == cell, ExcInternalError());
-  const auto unload = [&](const std::vector<Lanes> &all, const int width) {
-    Samples samples(all.empty() ? 0 : n_points, width);
+  const auto unload = [&](const std::vector<VectorizedDouble> &all, const int width) {
+    PointValues samples(all.empty() ? 0 : n_points, width);
     for (Eigen::Index i = 0; i < samples.size(); ++i)
       samples.data()[i] = all[b * samples.size() + i][lane];
     return samples;

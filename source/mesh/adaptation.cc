@@ -52,7 +52,7 @@ unsigned int cost(const typename Mesh<dim>::AnyCell &cell, const Bodies<dim> &bo
 /// deal.II lets a cell be coarsened beside a finer one if it sees that one coarsened too, which it
 /// does not see on another rank. Keeping all such cells makes the mesh the same on any ranks.
 template <int dim>
-void keep_beside_finer_cells(const Mesh<dim> &mesh, std::vector<Wish> &wishes)
+void keep_beside_finer_cells(const Mesh<dim> &mesh, std::vector<RefinementFlag> &flags)
 {
   std::vector<int> finest_at(mesh.triangulation().n_vertices(), 0);
   for (unsigned int c = 0; c < mesh.cells()->size(); ++c)
@@ -62,7 +62,7 @@ void keep_beside_finer_cells(const Mesh<dim> &mesh, std::vector<Wish> &wishes)
       finest = std::max(finest, mesh.cell(c)->level());
     }
 
-  for (unsigned int c = 0; c < wishes.size(); ++c)
+  for (unsigned int c = 0; c < flags.size(); ++c)
   {
     const auto &cell = mesh.cell(c);
     bool has_finer = false;
@@ -71,26 +71,26 @@ void keep_beside_finer_cells(const Mesh<dim> &mesh, std::vector<Wish> &wishes)
     for (const unsigned int f : cell->face_indices())
       has_finer |= cell->has_periodic_neighbor(f) && cell->periodic_neighbor(f)->has_children();
     if (has_finer)
-      wishes[c].action = std::max(wishes[c].action, Wish::keep);
+      flags[c].action = std::max(flags[c].action, RefinementFlag::keep);
   }
 }
 
 /// Over all ranks.
-double count_wishes(const Wish::Action action, const std::vector<Wish> &wishes,
+double count_wishes(const RefinementFlag::Action action, const std::vector<RefinementFlag> &flags,
                     MPI_Comm communicator)
 {
-  const auto n = std::count_if(wishes.begin(), wishes.end(),
-                               [&](const Wish &wish) { return wish.action == action; });
+  const auto n = std::count_if(flags.begin(), flags.end(),
+                               [&](const RefinementFlag &flag) { return flag.action == action; });
   return Utilities::MPI::sum(static_cast<double>(n), communicator);
 }
 
 /// Each cell's urgency and level.
 template <int dim>
-CellRecords<dim> urgencies_of(const Mesh<dim> &mesh, const std::vector<Wish> &wishes)
+CellRecords<dim> urgencies_of(const Mesh<dim> &mesh, const std::vector<RefinementFlag> &flags)
 {
-  CellRecords<dim> result{mesh.cells(), Records(2, wishes.size())};
-  for (unsigned int c = 0; c < wishes.size(); ++c)
-    result.records.col(c) << wishes[c].urgency, mesh.cell(c)->level();
+  CellRecords<dim> result{mesh.cells(), Records(2, flags.size())};
+  for (unsigned int c = 0; c < flags.size(); ++c)
+    result.records.col(c) << flags[c].urgency, mesh.cell(c)->level();
   return result;
 }
 } // namespace
@@ -111,14 +111,15 @@ Adaptation<dim>::Adaptation(const Section &adaptation, const bool is_steady, con
 {
   using Criteria = Registry<RefinementCriterion<dim>>;
   std::set<std::string> names;
-  adaptation.add_parsed("Criteria", "surface, kelly",
-                        "What refines the mesh; the finest wish holds. It may be `none`." +
-                            Criteria::manual(),
-                        [&](const std::string &text) {
-                          for (const std::string &name : split(text, ",;"))
-                            if (canonical(name) != "none")
-                              names.insert(Criteria::find(name));
-                        });
+  adaptation.add_parsed(
+      "Criteria", "surface, kelly",
+      "What refines the mesh; the finest cell that any asks for holds. It may be `none`." +
+          Criteria::manual(),
+      [&](const std::string &text) {
+        for (const std::string &name : split(text, ",;"))
+          if (canonical(name) != "none")
+            names.insert(Criteria::find(name));
+      });
   adaptation.offer("Criteria", Criteria::names());
   if (names.count("surface") + names.count("envelope") == 0)
     for (const char *key : {"Cells per diameter", "Band width"})
@@ -173,18 +174,18 @@ typename Adaptation<dim>::Context Adaptation<dim>::with_choices(Context context)
 }
 
 template <int dim>
-std::vector<Wish> Adaptation<dim>::wishes(const Context &context) const
+std::vector<RefinementFlag> Adaptation<dim>::flags(const Context &context) const
 {
   const Mesh<dim> &mesh = context.mesh;
-  std::vector<Wish> finest(mesh.cells()->n_owned());
+  std::vector<RefinementFlag> finest(mesh.cells()->n_owned());
   for (unsigned int c = 0; c < finest.size(); ++c)
     if (!context.may_coarsen ||
         mesh.cell(c)->level() <= static_cast<int>(mesh.global_refinements()))
-      finest[c].action = Wish::keep;
+      finest[c].action = RefinementFlag::keep;
   for (const auto &criterion : criteria)
     if (context.velocity != nullptr || criterion->keys_of_flow().empty())
     {
-      const std::vector<Wish> own = criterion->wishes(with_choices(context));
+      const std::vector<RefinementFlag> own = criterion->flags(with_choices(context));
       for (unsigned int c = 0; c < finest.size(); ++c)
         finest[c] = {std::max(finest[c].action, own[c].action),
                      std::max(finest[c].urgency, own[c].urgency)};
@@ -196,12 +197,12 @@ std::vector<Wish> Adaptation<dim>::wishes(const Context &context) const
 
 /// The least urgent families of cells whose coarsening brings the mesh within its limit.
 template <int dim>
-std::vector<Wish> Adaptation<dim>::savings(const Context &context,
-                                           const CellRecords<dim> &urgencies) const
+std::vector<RefinementFlag> Adaptation<dim>::savings(const Context &context,
+                                                     const CellRecords<dim> &urgencies) const
 {
   const Mesh<dim> &mesh = context.mesh;
   const Records old = urgencies.for_cells(*mesh.cells());
-  std::vector<Wish> result = wishes(context);
+  std::vector<RefinementFlag> result = flags(context);
   struct Family
   {
     unsigned int n_willing = 0;
@@ -209,7 +210,7 @@ std::vector<Wish> Adaptation<dim>::savings(const Context &context,
   };
   std::map<typename Mesh<dim>::AnyCell, Family> families;
   for (unsigned int c = 0; c < result.size(); ++c)
-    if (result[c].action == Wish::coarsen)
+    if (result[c].action == RefinementFlag::coarsen)
     {
       Family &family = families[mesh.cell(c)->parent()];
       ++family.n_willing;
@@ -221,7 +222,7 @@ std::vector<Wish> Adaptation<dim>::savings(const Context &context,
   std::vector<double> spareness(result.size());
   std::vector<double> saved(result.size());
   for (unsigned int c = 0; c < result.size(); ++c)
-    if (result[c].action == Wish::coarsen)
+    if (result[c].action == RefinementFlag::coarsen)
       if (const Family &family = families[mesh.cell(c)->parent()]; family.n_willing == n_children)
       {
         spareness[c] = 1 / family.urgency;
@@ -230,23 +231,26 @@ std::vector<Wish> Adaptation<dim>::savings(const Context &context,
   const double least =
       threshold_for(spareness, saved, mesh.n_cells() - cell_limit, mesh.communicator());
   for (unsigned int c = 0; c < result.size(); ++c)
-    result[c].action = saved[c] > 0 && spareness[c] >= least ? Wish::coarsen : Wish::keep;
+    result[c].action =
+        saved[c] > 0 && spareness[c] >= least ? RefinementFlag::coarsen : RefinementFlag::keep;
   return result;
 }
 
 template <int dim>
-void Adaptation<dim>::check_growth(const Mesh<dim> &mesh, const std::vector<Wish> &wanted) const
+void Adaptation<dim>::check_growth(const Mesh<dim> &mesh,
+                                   const std::vector<RefinementFlag> &wanted) const
 {
   bool is_too_deep = false;
   for (unsigned int c = 0; c < wanted.size(); ++c)
-    is_too_deep |= wanted[c].action == Wish::refine && mesh.cell(c)->level() + 2U >= limits::levels;
+    is_too_deep |=
+        wanted[c].action == RefinementFlag::refine && mesh.cell(c)->level() + 2U >= limits::levels;
   if (Utilities::MPI::logical_or(is_too_deep, mesh.communicator()))
     throw section.error("Cells per diameter",
                         fmt::format("this takes {} levels of refinement or more. Check the "
                                     "particles' units, or start from a finer mesh",
                                     limits::levels));
-  mesh.check_size(mesh.n_cells() +
-                      ((1U << dim) - 1) * count_wishes(Wish::refine, wanted, mesh.communicator()),
+  mesh.check_size(mesh.n_cells() + ((1U << dim) - 1) * count_wishes(RefinementFlag::refine, wanted,
+                                                                    mesh.communicator()),
                   section, "");
 }
 
@@ -260,62 +264,65 @@ double Adaptation<dim>::reach(const Mesh<dim> &mesh) const
 }
 
 template <int dim>
-void Adaptation<dim>::update(Mesh<dim> &mesh, const TimeStep &step, const TrafficSource &traffic,
-                             const VelocitySource &velocity)
+void Adaptation<dim>::update(Mesh<dim> &mesh, const TimeStep &step,
+                             const BodySource &predicted_bodies, const VelocitySource &velocity)
 {
-  const Traffic near = traffic(mesh.cells()->territory(reach(mesh)));
+  const PredictedBodies near = predicted_bodies(mesh.cells()->subdomain_boxes(reach(mesh)));
   const Bodies<dim> present(near.bodies, mesh.periodicity());
   for (const auto &criterion : criteria)
     if (step.number == 0)
       criterion->check_size(with_choices({mesh, present, step.time}));
   if (step.number > 0 && ++age < longest_life &&
-      count_wishes(Wish::refine, wishes({mesh, present, step.time}), mesh.communicator()) == 0)
+      count_wishes(RefinementFlag::refine, flags({mesh, present, step.time}),
+                   mesh.communicator()) == 0)
     return;
   age = 0;
-  renew(mesh, step.time, traffic, near, step.number > 1 ? velocity() : std::nullopt, share);
+  renew(mesh, step.time, predicted_bodies, near, step.number > 1 ? velocity() : std::nullopt,
+        share);
 }
 
 template <int dim>
-bool Adaptation<dim>::follow_wakes(Mesh<dim> &mesh, const TrafficSource &traffic,
+bool Adaptation<dim>::follow_wakes(Mesh<dim> &mesh, const BodySource &predicted_bodies,
                                    const VelocitySource &velocity)
 {
   const double before = mesh.n_cells();
-  renew(mesh, 0, traffic, traffic(mesh.cells()->territory(reach(mesh))), velocity(), std::nullopt);
+  renew(mesh, 0, predicted_bodies, predicted_bodies(mesh.cells()->subdomain_boxes(reach(mesh))),
+        velocity(), std::nullopt);
   return mesh.n_cells() > 1.1 * before;
 }
 
-/// @p near is the @p traffic for the mesh as it is, and @p field the velocity on it.
+/// @p near is the @p predicted_bodies for the mesh as it is, and @p field the velocity on it.
 template <int dim>
-void Adaptation<dim>::renew(Mesh<dim> &mesh, const double time, const TrafficSource &traffic,
-                            Traffic near, std::optional<VelocityField<dim>> field,
+void Adaptation<dim>::renew(Mesh<dim> &mesh, const double time, const BodySource &predicted_bodies,
+                            PredictedBodies near, std::optional<VelocityField<dim>> field,
                             const std::optional<double> refined_share)
 {
   MPI_Comm communicator = mesh.communicator();
   const auto ahead = [&] {
     return Bodies<dim>(swept(near.bodies, near.travel), mesh.periodicity());
   };
-  const auto grant = [&](const std::vector<Wish> &wanted) {
-    if (count_wishes(Wish::keep, wanted, communicator) == mesh.n_cells())
+  const auto grant = [&](const std::vector<RefinementFlag> &wanted) {
+    if (count_wishes(RefinementFlag::keep, wanted, communicator) == mesh.n_cells())
       return false;
     check_growth(mesh, wanted);
     for (unsigned int c = 0; c < wanted.size(); ++c)
-      if (wanted[c].action == Wish::refine)
+      if (wanted[c].action == RefinementFlag::refine)
         mesh.cell(c)->set_refine_flag();
-      else if (wanted[c].action == Wish::coarsen)
+      else if (wanted[c].action == RefinementFlag::coarsen)
         mesh.cell(c)->set_coarsen_flag();
     const Bodies<dim> now(near.bodies, mesh.periodicity());
     mesh.execute_flags([&](const auto &cell) { return cost<dim>(cell, now); });
-    near = traffic(mesh.cells()->territory(reach(mesh)));
+    near = predicted_bodies(mesh.cells()->subdomain_boxes(reach(mesh)));
     return true;
   };
 
   const bool knows_flow = field.has_value();
-  std::vector<Wish> wanted =
-      wishes({mesh, ahead(), time, knows_flow, knows_flow ? &*field : nullptr, refined_share});
+  std::vector<RefinementFlag> wanted =
+      flags({mesh, ahead(), time, knows_flow, knows_flow ? &*field : nullptr, refined_share});
   field.reset();
   const CellRecords<dim> urgencies = urgencies_of(mesh, wanted);
   while ((knows_flow || mesh.n_cells() <= cell_limit) && grant(wanted))
-    wanted = wishes({mesh, ahead(), time});
+    wanted = flags({mesh, ahead(), time});
 
   for (std::uint64_t count = mesh.n_cells(); count > cell_limit; count = mesh.n_cells())
   {

@@ -8,20 +8,20 @@ namespace
 {
 /// Sets the unit coordinates of points in an affine cell. Returns a bit for each that lies in it.
 template <int dim>
-unsigned int locate_lanes(const CellMap<dim> &map, const std::array<Lanes, dim> &points,
-                          std::array<Lanes, dim> &units)
+unsigned int locate_lanes(const CellMap<dim> &map, const std::array<VectorizedDouble, dim> &points,
+                          std::array<VectorizedDouble, dim> &units)
 {
-  Lanes farthest = 0.;
+  VectorizedDouble farthest = 0.;
   for (int i = 0; i < dim; ++i)
   {
-    Lanes offset = 0.;
+    VectorizedDouble offset = 0.;
     for (int j = 0; j < dim; ++j)
       offset += map.inverse_jacobian()[i][j] * (points[j] - map.centre()[j]);
     farthest = std::max(farthest, std::abs(offset));
     units[i] = offset + 0.5;
   }
   unsigned int inside = 0;
-  for (unsigned int lane = 0; lane < Lanes::size(); ++lane)
+  for (unsigned int lane = 0; lane < VectorizedDouble::size(); ++lane)
     inside |= static_cast<unsigned int>(farthest[lane] <= 0.5 + CellSet<dim>::slack) << lane;
   return inside;
 }
@@ -50,10 +50,9 @@ std::vector<double> answer(const CellField<dim> &field, const std::vector<Point<
 /// Sets the @p missing rows of @p samples by the best answer of any rank, and returns those for
 /// which there was none.
 template <int dim>
-std::vector<unsigned int> ask_owners(const CellField<dim> &field,
-                                     const std::vector<Point<dim>> &points,
-                                     const std::vector<unsigned int> &missing, const bool nearest,
-                                     typename CellField<dim>::Samples &samples)
+std::vector<unsigned int>
+ask_owners(const CellField<dim> &field, const std::vector<Point<dim>> &points,
+           const std::vector<unsigned int> &missing, const bool nearest, PointValues &samples)
 {
   const CellSet<dim> &set = field.cells();
   const unsigned int n_ranks = Utilities::MPI::n_mpi_processes(set.communicator);
@@ -103,21 +102,21 @@ CellField<dim>::CellField(std::shared_ptr<const CellSet<dim>> cells, const unsig
 {}
 
 template <int dim>
-typename CellField<dim>::Samples CellField<dim>::sample(const std::vector<Point<dim>> &points) const
+PointValues CellField<dim>::sample(const std::vector<Point<dim>> &points) const
 {
-  Samples samples(points.size(), n_components);
+  PointValues samples(points.size(), n_components);
   std::vector<unsigned int> missing;
   typename CellSet<dim>::Finder find(*cell_set);
-  std::vector<Lanes> found(n_components);
+  std::vector<VectorizedDouble> found(n_components);
 
   // Points that follow each other mostly share a cell. So each cell that is found is tried on a
   // batch.
-  for (std::size_t first = 0; first < points.size(); first += Lanes::size())
+  for (std::size_t first = 0; first < points.size(); first += VectorizedDouble::size())
   {
-    const unsigned int count = std::min(points.size() - first, Lanes::size());
-    std::array<Point<dim>, Lanes::size()> batch;
-    std::array<Lanes, dim> coordinates;
-    for (unsigned int lane = 0; lane < Lanes::size(); ++lane)
+    const unsigned int count = std::min(points.size() - first, VectorizedDouble::size());
+    std::array<Point<dim>, VectorizedDouble::size()> batch;
+    std::array<VectorizedDouble, dim> coordinates;
+    for (unsigned int lane = 0; lane < VectorizedDouble::size(); ++lane)
     {
       batch[lane] = cell_set->periodicity.wrap(points[first + std::min(lane, count - 1)]);
       for (int d = 0; d < dim; ++d)
@@ -135,7 +134,7 @@ typename CellField<dim>::Samples CellField<dim>::sample(const std::vector<Point<
         polynomials->evaluate(place->unit, nodal, n_components, &samples(first + lane, 0));
       else
       {
-        std::array<Lanes, dim> units;
+        std::array<VectorizedDouble, dim> units;
         done |= open & locate_lanes<dim>((*cell_set)[place->cell], coordinates, units);
         polynomials->evaluate(units, nodal, n_components, found.data());
         for (unsigned int rest = done; rest != 0; rest &= rest - 1)
@@ -151,7 +150,7 @@ typename CellField<dim>::Samples CellField<dim>::sample(const std::vector<Point<
 template <int dim>
 void CellField<dim>::sample_elsewhere(const std::vector<Point<dim>> &points,
                                       const std::vector<unsigned int> &missing,
-                                      Samples &samples) const
+                                      PointValues &samples) const
 {
   // The search for the nearest cell is slow, and only points outside the mesh need it.
   const std::vector<unsigned int> outside = ask_owners(*this, points, missing, false, samples);

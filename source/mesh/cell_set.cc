@@ -81,7 +81,7 @@ std::vector<unsigned int> CellSet<dim>::possible_owners(const Point<dim> &point)
 }
 
 template <int dim>
-std::vector<BoundingBox<dim>> CellSet<dim>::territory(const double margin) const
+std::vector<BoundingBox<dim>> CellSet<dim>::subdomain_boxes(const double margin) const
 {
   std::vector<BoundingBox<dim>> boxes;
   for (unsigned int cell = 0; cell < size() && Utilities::MPI::n_mpi_processes(communicator) > 1;

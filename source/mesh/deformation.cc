@@ -92,7 +92,7 @@ typename Deformation<dim>::Densities Deformation<dim>::densities(const Mesh<dim>
                                                                  const CellSet<dim> &cells,
                                                                  const BodySource &source) const
 {
-  const Bodies<dim> bodies(source(cells.territory(0)), mesh.periodicity());
+  const Bodies<dim> bodies(source(cells.subdomain_boxes(0)), mesh.periodicity());
   double farthest = 0;
   for (const Body<dim> &body : bodies.all())
     farthest = std::max(farthest, width * body.smallest_diameter());

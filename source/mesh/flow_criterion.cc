@@ -52,20 +52,20 @@ FlowCriterion<dim>::FlowCriterion(const Section &adaptation, const std::string &
                              "speed. By default {}, and none in steady cycles.",
                              indicator, default_tolerance),
                  Range::positive());
-  adaptation.add(keys[1], most_refinements,
+  adaptation.add(keys[1], max_refinements,
                  "The most refinements that this criterion may ask for, global ones included. By "
                  "default one fewer than the finest cell has, and any in steady cycles.",
                  {0, limits::levels});
 }
 
 template <int dim>
-std::vector<Wish> FlowCriterion<dim>::wishes(const Context &context) const
+std::vector<RefinementFlag> FlowCriterion<dim>::flags(const Context &context) const
 {
   const Mesh<dim> &mesh = context.mesh;
-  std::vector<Wish> result(mesh.cells()->n_owned());
-  const double finest = most_refinements ? *most_refinements + mesh.extra_refinements()
-                        : context.share  ? limits::levels - 2.
-                                         : mesh.triangulation().n_global_levels() - 2.;
+  std::vector<RefinementFlag> result(mesh.cells()->n_owned());
+  const double finest = max_refinements ? *max_refinements + mesh.extra_refinements()
+                        : context.share ? limits::levels - 2.
+                                        : mesh.triangulation().n_global_levels() - 2.;
   if (finest <= mesh.global_refinements())
     return result;
 
@@ -84,7 +84,7 @@ std::vector<Wish> FlowCriterion<dim>::wishes(const Context &context) const
       errors[c] = errors[c] > limit && mesh.cell(c)->level() < finest ? errors[c] : 0;
     const std::vector<double> urgencies = urgencies_by_share(mesh, errors, *context.share);
     for (unsigned int c = 0; c < errors.size(); ++c)
-      result[c] = {urgencies[c] >= 1 ? Wish::refine : Wish::keep, urgencies[c]};
+      result[c] = {urgencies[c] >= 1 ? RefinementFlag::refine : RefinementFlag::keep, urgencies[c]};
     return result;
   }
 
@@ -93,9 +93,9 @@ std::vector<Wish> FlowCriterion<dim>::wishes(const Context &context) const
     // The margin against the parent's error stops flickering.
     const double urgency = errors[c] / limit;
     if (urgency > 1 && mesh.cell(c)->level() < finest)
-      result[c] = {Wish::refine, urgency};
+      result[c] = {RefinementFlag::refine, urgency};
     else if (urgency > 1 / (1.5 * ratio) && mesh.cell(c)->level() <= finest)
-      result[c] = {Wish::keep, urgency};
+      result[c] = {RefinementFlag::keep, urgency};
   }
   return result;
 }

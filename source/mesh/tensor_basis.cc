@@ -101,24 +101,25 @@ template <int n, typename Number>
   }
 }
 
-/// The rows are padded to whole Lanes.
+/// The rows are padded to whole VectorizedDouble.
 template <int dim>
 std::array<std::array<Eigen::ArrayXXd, 2>, dim>
 TensorBasis<dim>::tabulate_lines(const std::vector<Point<dim>> &points) const
 {
-  const auto n_rows = static_cast<Eigen::Index>((points.size() + Lanes::size() - 1) /
-                                                Lanes::size() * Lanes::size());
+  const auto n_rows =
+      static_cast<Eigen::Index>((points.size() + VectorizedDouble::size() - 1) /
+                                VectorizedDouble::size() * VectorizedDouble::size());
   std::array<std::array<Eigen::ArrayXXd, 2>, dim> lines;
   for (int d = 0; d < dim; ++d)
   {
     for (Eigen::ArrayXXd &line : lines[d])
       line.resize(n_rows, degree() + 1);
-    for (Eigen::Index first = 0; first < n_rows; first += Lanes::size())
+    for (Eigen::Index first = 0; first < n_rows; first += VectorizedDouble::size())
     {
-      Lanes x;
-      for (unsigned int lane = 0; lane < Lanes::size(); ++lane)
+      VectorizedDouble x;
+      for (unsigned int lane = 0; lane < VectorizedDouble::size(); ++lane)
         x[lane] = points[std::min<std::size_t>(first + lane, points.size() - 1)][d];
-      std::array<std::array<Lanes, highest_degree + 1>, 2> found;
+      std::array<std::array<VectorizedDouble, highest_degree + 1>, 2> found;
       evaluate_line<0>(x, found[0].data(), found[1].data());
       for (const int order : {0, 1})
         for (unsigned int i = 0; i <= degree(); ++i)
@@ -153,11 +154,11 @@ TensorBasis<dim>::tabulate(const std::vector<Point<dim>> &points,
 
 template <int dim>
 template <int n>
-void TensorBasis<dim>::evaluate_lanes(const std::array<Lanes, dim> &points,
+void TensorBasis<dim>::evaluate_lanes(const std::array<VectorizedDouble, dim> &points,
                                       const double *nodal_values, const unsigned int n_components,
-                                      Lanes *values) const
+                                      VectorizedDouble *values) const
 {
-  std::array<std::array<Lanes, (n > 0 ? n : highest_degree + 1)>, dim + 1> lines;
+  std::array<std::array<VectorizedDouble, (n > 0 ? n : highest_degree + 1)>, dim + 1> lines;
   for (int d = 0; d < dim; ++d)
     evaluate_line<n>(points[d], lines[d].data(), lines[dim].data());
   for (unsigned int c = 0; c < n_components; ++c, nodal_values += size())
@@ -166,8 +167,9 @@ void TensorBasis<dim>::evaluate_lanes(const std::array<Lanes, dim> &points,
 }
 
 template <int dim>
-void TensorBasis<dim>::evaluate(const std::array<Lanes, dim> &points, const double *nodal_values,
-                                const unsigned int n_components, Lanes *values) const
+void TensorBasis<dim>::evaluate(const std::array<VectorizedDouble, dim> &points,
+                                const double *nodal_values, const unsigned int n_components,
+                                VectorizedDouble *values) const
 {
   if (degree() == 2)
     evaluate_lanes<3>(points, nodal_values, n_components, values);

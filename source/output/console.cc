@@ -82,22 +82,22 @@ std::string Console<dim>::line_of(const Particle<dim> &particle) const
 template <int dim>
 void Console<dim>::show_particles(const ParticleSystem<dim> &system) const
 {
-  constexpr std::size_t most_shown = 10;
+  constexpr std::size_t max_shown = 10;
   const unsigned long count = system.statistics().n_particles;
-  if (count > most_shown)
-    out << fmt::format("The {} fastest of {} particles:\n", most_shown, count);
+  if (count > max_shown)
+    out << fmt::format("The {} fastest of {} particles:\n", max_shown, count);
 
   // Lines are sorted by the negated speed if that counts, and then by id.
   using Lines = std::map<std::pair<double, unsigned int>, std::string>;
   const auto trimmed = [&](Lines lines) {
-    while (lines.size() > most_shown)
+    while (lines.size() > max_shown)
       lines.erase(std::prev(lines.end()));
     return lines;
   };
   Lines own;
   for (const Particle<dim> &particle : system.owned())
-    if (const std::pair key(count > most_shown ? -particle.peak_speed : 0, particle.id);
-        own.size() < most_shown || key < own.rbegin()->first)
+    if (const std::pair key(count > max_shown ? -particle.peak_speed : 0, particle.id);
+        own.size() < max_shown || key < own.rbegin()->first)
     {
       own[key] = line_of(particle);
       own = trimmed(std::move(own));
@@ -121,7 +121,7 @@ void Console<dim>::show_contacts(const ParticleSystem<dim> &system) const
   if (totals.largest_overlap > 0)
     out << fmt::format("The largest overlap was {:.3g} % of a diameter, in {} substeps\n",
                        100 * totals.largest_overlap, totals.n_substeps);
-  for (const std::string &line : system.feeder().backlog(last_step.time))
+  for (const std::string &line : system.inserter().backlog(last_step.time))
     out << "Warning: " << line << '\n';
 }
 

@@ -100,7 +100,7 @@ template <int dim>
 void Output<dim>::resume(const ArchiveReader &archive, const std::string &parameters,
                          const bool has_new_parameters, const State &state)
 {
-  archive.read("output", has_unwritten_fields, most_cells, most_unknowns);
+  archive.read("output", has_unwritten_fields, most_cells, max_unknowns);
   measuring.restore(archive);
   console.restore(archive, state.step);
   on_first_rank(communicator, [&] {
@@ -119,7 +119,7 @@ void Output<dim>::save(ArchiveWriter &archive) const
   std::string marks;
   on_first_rank(communicator, [&] { marks = tables->marks(); });
   archive.add_text("output/tables", marks);
-  archive.add("output", has_unwritten_fields, most_cells, most_unknowns);
+  archive.add("output", has_unwritten_fields, most_cells, max_unknowns);
   measuring.save(archive);
   console.save(archive);
   series->save(archive);
@@ -145,7 +145,7 @@ void Output<dim>::record(const FluidStep<dim> &fluid, const State &state, const 
       tables->append("quantities.csv", row.line());
   });
   most_cells = std::max<double>(most_cells, state.mesh.n_cells());
-  most_unknowns = std::max<double>(most_unknowns, fluid.unknowns);
+  max_unknowns = std::max<double>(max_unknowns, fluid.unknowns);
   console.show_progress(step, fluid, state.particles);
 
   has_unwritten_fields = true;
@@ -171,7 +171,7 @@ void Output<dim>::write_fields(const State &state)
   has_unwritten_fields = false;
   series->add(state.step.time, measuring.fields(state), state.particles.in_order());
   measuring.for_each_profile([&](const std::string &file, const Postprocessor<dim> &source) {
-    const Samples profile = source.profile(state);
+    const PointValues profile = source.profile(state);
     on_first_rank(communicator, [&] {
       std::string rows;
       for (const auto &numbers : profile.rowwise())
@@ -199,7 +199,7 @@ Results Output<dim>::finish(const State &state)
         {"run/steps", state.step.number},
         {"run/dimension", dim},
         {"run/cells", most_cells},
-        {"run/unknowns", most_unknowns},
+        {"run/unknowns", max_unknowns},
         {"run/smallest cell", smallest_cell(state.mesh)},
         {"run/mesh diagonal", upper.distance(lower)},
         {"run/wall seconds", Utilities::MPI::max(stopwatch.elapsed(), communicator)}})

@@ -14,7 +14,7 @@ ResolutionControl<dim>::ResolutionControl(const Method<dim> &method,
 {
   if (!method.cells_for(0))
     return;
-  for (const Census<dim> &group : particles.feeder().census())
+  for (const GroupStatistics<dim> &group : particles.inserter().group_statistics())
     reynolds.push_back(
         expected_reynolds_number(group, particles.container(), gravity.norm(), time));
   choose();

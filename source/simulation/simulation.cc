@@ -180,8 +180,8 @@ void Simulation<dim>::advance()
   // 1. Choose the step, and predict where the particles will be.
   stopwatch.begin("particles");
   const TimeStep step = next_step(time, last_step, coupling->longest_step(), *system);
-  const auto guess = coupling->expected_drives();
-  Assembly<dim> prediction = guess ? system->move(step, *guess) : Assembly<dim>();
+  const auto guess = coupling->expected_loads();
+  ParticleState<dim> prediction = guess ? system->move(step, *guess) : ParticleState<dim>();
   const std::vector<Particle<dim>> &predicted = guess ? prediction.particles : system->owned();
 
   // 2. Fit the mesh to them.
@@ -192,12 +192,12 @@ void Simulation<dim>::advance()
 
   // 3. Solve for the fluid, and 4. move the particles, until the two agree.
   coupling->begin_step(step, predicted);
-  Assembly<dim> moved;
+  ParticleState<dim> moved;
   do
   {
-    const std::vector<Drive<dim>> drives = coupling->solve();
+    const std::vector<HydrodynamicLoad<dim>> hydrodynamic_loads = coupling->solve();
     stopwatch.begin("particles");
-    moved = coupling->move(*system, step, drives);
+    moved = coupling->move(*system, step, hydrodynamic_loads);
   } while (coupling->revise(moved.particles));
 
   // 5. Take force and torque, and let particles leave and enter.
@@ -225,10 +225,11 @@ void Simulation<dim>::review_step()
 
 /// The result refers to @p step and @p particles.
 template <int dim>
-typename Adaptation<dim>::TrafficSource
-Simulation<dim>::traffic_of(const TimeStep &step, const std::vector<Particle<dim>> &particles) const
+typename Adaptation<dim>::BodySource
+Simulation<dim>::predicted_bodies_of(const TimeStep &step,
+                                     const std::vector<Particle<dim>> &particles) const
 {
-  return [this, &step, &particles](const std::vector<BoundingBox<dim>> &territory) {
+  return [this, &step, &particles](const std::vector<BoundingBox<dim>> &subdomain_boxes) {
     const std::vector<Particle<dim>> none;
     const std::vector<Particle<dim>> &predicted =
         coupling->has_point_particles() ? none : particles;
@@ -238,8 +239,8 @@ Simulation<dim>::traffic_of(const TimeStep &step, const std::vector<Particle<dim
       reaches.push_back((deformation ? deformation->reach() : 1) * particle.diameter());
 
     const std::vector<Particle<dim>> near =
-        system->with_copies(predicted, system->halo(predicted, reaches, territory));
-    typename Adaptation<dim>::Traffic result{bodies_of(near), {}};
+        system->with_copies(predicted, system->halo(predicted, reaches, subdomain_boxes));
+    typename Adaptation<dim>::PredictedBodies result{bodies_of(near), {}};
     for (const Particle<dim> &particle : near)
       result.travel.push_back(step.size * particle.centre_velocity());
     return result;
@@ -252,17 +253,19 @@ void Simulation<dim>::adapt_mesh(const TimeStep &step, const std::vector<Particl
   if (!adaptation && !deformation)
     return;
   stopwatch.begin("mesh");
-  const auto traffic = traffic_of(step, particles);
+  const auto predicted_bodies = predicted_bodies_of(step, particles);
   if (deformation)
   {
-    deformation->update(mesh, [&](const auto &territory) { return traffic(territory).bodies; });
+    deformation->update(mesh, [&](const auto &subdomain_boxes) {
+      return predicted_bodies(subdomain_boxes).bodies;
+    });
     if (step.number == 0)
       screen << fmt::format("The deformed cells follow the monitor within {:.1f} %\n",
                             100 * deformation->misfit());
     return;
   }
   const bool was_limited = adaptation->was_limited();
-  adaptation->update(mesh, step, traffic, [&] { return coupling->velocity_on_mesh(); });
+  adaptation->update(mesh, step, predicted_bodies, [&] { return coupling->velocity_on_mesh(); });
   if (!was_limited)
     warn_if_limited(step);
 }
@@ -278,7 +281,7 @@ void Simulation<dim>::fit_mesh_to_wakes(const TimeStep &step, std::vector<Partic
     stopwatch.begin("mesh");
     if (resolution->is_wanted() && adaptation->is_automatic())
       resolution->observe(*coupling->view(), true, screen);
-    has_grown = adaptation->follow_wakes(mesh, traffic_of(step, predicted),
+    has_grown = adaptation->follow_wakes(mesh, predicted_bodies_of(step, predicted),
                                          [&] { return coupling->velocity_on_mesh(); });
   }
   warn_if_limited(step);

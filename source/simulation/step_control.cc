@@ -11,7 +11,7 @@ namespace
 /// feeds its instabilities. At Re = 240 a sphere swings in steps of 0.2, and drifts 10 % too fast
 /// at 0.1.
 template <int dim>
-double longest_travel(const Particle<dim> &particle, const Surroundings<dim> &fluid,
+double longest_travel(const Particle<dim> &particle, const FluidProperties<dim> &fluid,
                       const TimeSettings &settings)
 {
   const double reynolds = particle.sweeping_speed(particle.velocity) * particle.diameter() *
@@ -116,7 +116,7 @@ TimeStep next_step(const TimeSettings &settings, const TimeStep &previous, const
 
   // Batches that come close together, or just before the end, share a step.
   double stop = settings.end;
-  if (const double batch = system.feeder().next_time(previous.time, (is_dry ? 1e-6 : 0.2) * size);
+  if (const double batch = system.inserter().next_time(previous.time, (is_dry ? 1e-6 : 0.2) * size);
       (settings.adaptive || is_dry) && batch < stop - 1e-3 * size)
     stop = batch;
 

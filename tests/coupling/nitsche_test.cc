@@ -1,8 +1,8 @@
 #include <support/meshes.h>
 
-#include <silt/coupling/resolved/cut_cells.h>
-#include <silt/coupling/resolved/ghost_penalty.h>
-#include <silt/coupling/resolved/particle_map.h>
+#include <silt/fe/body_ale_map.h>
+#include <silt/fe/cut_cells.h>
+#include <silt/fe/ghost_penalty.h>
 
 #include <numeric>
 
@@ -113,12 +113,12 @@ TEST(ParticleMaps, MoveWithEachSurfaceAndRestAtWalls)
   AdaptedMesh<2> grid(cube);
   const auto shape = sphere<2>(0.4);
   const Bodies<2> bodies(grid.adapt_to(*shape, {Point<2>(0, -0.75), Point<2>(0.3, -0.45)}), {});
-  const std::vector<ParticleMap<2>::Shifts> moves{{random.point<2>() / 10, random.point<2>() / 5},
-                                                  {random.point<2>() / 10, random.point<2>() / 5}};
-  const ParticleMap<2> map(bodies, {{moves[0]}, {moves[1]}}, grid.mesh.walls());
+  const std::vector<BodyAleMap<2>::Shifts> moves{{random.point<2>() / 10, random.point<2>() / 5},
+                                                 {random.point<2>() / 10, random.point<2>() / 5}};
+  const BodyAleMap<2> map(bodies, {{moves[0]}, {moves[1]}}, grid.mesh.walls());
   const auto shifts_at = [&](const Point<2> &point) {
-    ParticleMap<2>::Shifts shifts{};
-    map(ArrayView<const Point<2>>(&point, 1), ArrayView<ParticleMap<2>::Shifts>(&shifts, 1));
+    BodyAleMap<2>::Shifts shifts{};
+    map(ArrayView<const Point<2>>(&point, 1), ArrayView<BodyAleMap<2>::Shifts>(&shifts, 1));
     return shifts;
   };
 

@@ -35,7 +35,7 @@ void check_stencils()
 
   const Averaging<dim> averaging(mesh, 2);
   using One = typename Stencils<dim>::template Values<1>;
-  const Samples density = averaging.values(
+  const PointValues density = averaging.values(
       averaging.density(stencils.template deposit<1>(std::vector(points.size(), One(1.)))));
   EXPECT_TRUE((density.array() >= 0).all());
   EXPECT_NEAR(averaging.quadrature.integrate(density)[0],

@@ -14,16 +14,17 @@ Particle<dim> fly(const ParticleKind<dim> &kind, const RigidVector<dim> &velocit
                   const unsigned int n_steps)
 {
   const Deck deck = deck_of("");
-  const ContactLaw<dim> law(deck.root(), true);
+  const ContactSettings<dim> law(deck.root(), true);
   const Surface<dim> no_walls;
   const Container<dim> container(no_walls, {}, {}, {}, MPI_COMM_SELF);
-  Assembly<dim> assembly;
-  assembly.particles.emplace_back().kind = &kind;
-  assembly.particles[0].velocity = velocity;
+  ParticleState<dim> state;
+  state.particles.emplace_back().kind = &kind;
+  state.particles[0].velocity = velocity;
   for (unsigned int n = 1; n <= n_steps; ++n)
-    assembly = integrate<dim>(assembly, {Drive<dim>{acceleration, RigidVector<dim>::Zero(), 0}},
-                              {n, duration * n / n_steps, duration / n_steps}, container, law);
-  return assembly.particles[0];
+    state =
+        integrate<dim>(state, {HydrodynamicLoad<dim>{acceleration, RigidVector<dim>::Zero(), 0}},
+                       {n, duration * n / n_steps, duration / n_steps}, container, law);
+  return state.particles[0];
 }
 
 std::vector<Ball<3>> random_balls(Random &random)
@@ -42,7 +43,7 @@ void check_model(const std::string &name)
   Random random;
   const Deck deck = deck_of("", {"Contact/Model=" + name, "Contact/Restitution=0.6",
                                  "Contact/Friction=0.4", "Particles/a/Friction=0.4"});
-  ContactLaw<dim> law(deck.root(), true);
+  ContactSettings<dim> law(deck.root(), true);
   law.prepare({{0, 0, false, 0.25, 1, 1, 0.5, 0.5, 1, 0, 0.005}});
 
   for (int trial = 0; trial < 200; ++trial)
@@ -81,7 +82,7 @@ void check_films()
     const double gap = std::pow(10, random.number(-5, -1));
     const std::array radii{random.number(0.2, 2), random.number(0.2, 2)};
     const Tensor<1, dim> offset = (radii[0] + radii[1] + gap) * normal;
-    const Film<dim> film({normal, gap, 1e-5, 0.11}, radii[0], radii[1], 1);
+    const LubricationFilm<dim> film({normal, gap, 1e-5, 0.11}, radii[0], radii[1], 1);
     const std::array motions{any_motion(), any_motion()};
     const auto loads = film.loads(film.forces(film.rates(motions[0], motions[1])));
     const double scale = 1e-12 * loads[0].norm();
@@ -92,7 +93,7 @@ void check_films()
                   .norm(),
               scale);
 
-    const Film<dim> mirrored({-normal, gap, 1e-5, 0.11}, radii[1], radii[0], 1);
+    const LubricationFilm<dim> mirrored({-normal, gap, 1e-5, 0.11}, radii[1], radii[0], 1);
     EXPECT_LT(
         (mirrored.loads(mirrored.forces(mirrored.rates(motions[1], motions[0])))[1] - loads[0])
             .norm(),

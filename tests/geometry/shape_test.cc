@@ -1,6 +1,6 @@
 #include <support/meshes.h>
 
-#include <silt/coupling/resolved/cut_cells.h>
+#include <silt/fe/cut_cells.h>
 #include <silt/geometry/rotation.h>
 #include <silt/geometry/separation.h>
 

@@ -37,11 +37,11 @@ public:
 
   void add_properties(Materials & /*materials*/) override {}
 
-  double prepare(const std::vector<Encounter> &encounters) override
+  double prepare(const std::vector<MaterialPair> &material_pairs) override
   {
     double substep = std::numeric_limits<double>::max();
-    for (const Encounter &encounter : encounters)
-      substep = std::min(substep, 0.02 * std::sqrt(encounter.lightest / rate));
+    for (const MaterialPair &material_pair : material_pairs)
+      substep = std::min(substep, 0.02 * std::sqrt(material_pair.lightest / rate));
     return substep;
   }
 
@@ -82,12 +82,14 @@ public:
     adaptation.add("Height", height, "Cells below it are refined once.");
   }
 
-  std::vector<Wish> wishes(const typename RefinementCriterion<dim>::Context &context) const override
+  std::vector<RefinementFlag>
+  flags(const typename RefinementCriterion<dim>::Context &context) const override
   {
-    std::vector<Wish> result(context.mesh.cells()->n_owned());
+    std::vector<RefinementFlag> result(context.mesh.cells()->n_owned());
     for (unsigned int c = 0; c < result.size(); ++c)
       if ((*context.mesh.cells())[c].centre()[dim - 1] < height)
-        result[c].action = context.mesh.cell(c)->level() == 0 ? Wish::refine : Wish::keep;
+        result[c].action =
+            context.mesh.cell(c)->level() == 0 ? RefinementFlag::refine : RefinementFlag::keep;
     return result;
   }
 

@@ -25,9 +25,11 @@ struct AdaptedMesh
     for (const Point<dim> &centre : centres)
       bodies.push_back(
           {static_cast<unsigned int>(bodies.size()), &shape, centre, unit_symmetric_tensor<dim>()});
-    typename Adaptation<dim>::Traffic traffic{bodies, std::vector<Tensor<1, dim>>(bodies.size())};
+    typename Adaptation<dim>::PredictedBodies predicted_bodies{
+        bodies, std::vector<Tensor<1, dim>>(bodies.size())};
     adaptation.update(
-        mesh, {}, [&](const auto & /*boxes*/) { return traffic; }, [] { return std::nullopt; });
+        mesh, {}, [&](const auto & /*boxes*/) { return predicted_bodies; },
+        [] { return std::nullopt; });
     return bodies;
   }
 

@@ -10,5 +10,5 @@ namespace silt
 /// their input: a damaged file may make them crash, loop or take all memory, and then nothing is
 /// returned. The copy is silent, and must not communicate. Its InputError is thrown here.
 std::optional<std::string> in_child_process(const std::function<std::string()> &work,
-                                            double most_seconds, double most_new_bytes);
+                                            double max_seconds, double max_new_bytes);
 } // namespace silt

@@ -39,7 +39,7 @@ public:
 
   /// Combines each owned item with its copies.
   template <typename Item, typename Operation = std::plus<>>
-  void collect(std::vector<Item> &items, const Operation &combine = {}) const
+  void compress(std::vector<Item> &items, const Operation &combine = {}) const
   {
     std::vector<Item> returned(sent.size());
     transfer(items.data() + owned, owners, returned.data(), receivers, sizeof(Item));
@@ -47,11 +47,18 @@ public:
       items[sent[i]] = combine(items[sent[i]], returned[i]);
   }
 
-  /// collect(), and then update().
+  /// The name of release 0.1.0.
+  template <typename... Arguments>
+  void collect(Arguments &&...arguments) const
+  {
+    compress(std::forward<Arguments>(arguments)...);
+  }
+
+  /// compress(), and then update().
   template <typename Item, typename Operation = std::plus<>>
   void share(std::vector<Item> &items, const Operation &combine = {}) const
   {
-    collect(items, combine);
+    compress(items, combine);
     update(items);
   }
 

@@ -24,11 +24,11 @@
 namespace silt
 {
 /// One number from each cell of a batch.
-#if defined(SILT_SCALAR_LANES)
-using Lanes = dealii::VectorizedArray<double, 1>;
+#if defined(SILT_WITHOUT_SIMD)
+using VectorizedDouble = dealii::VectorizedArray<double, 1>;
 #elif defined(SILT_WIDENS_SIMD)
-using Lanes = dealii::VectorizedArray<double, DEAL_II_VECTORIZATION_WIDTH_IN_BITS / 64>;
+using VectorizedDouble = dealii::VectorizedArray<double, DEAL_II_VECTORIZATION_WIDTH_IN_BITS / 64>;
 #else
-using Lanes = dealii::VectorizedArray<double>;
+using VectorizedDouble = dealii::VectorizedArray<double>;
 #endif
 } // namespace silt

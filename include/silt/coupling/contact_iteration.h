@@ -20,16 +20,16 @@ class ContactIteration
 {
 public:
   using Particles = std::vector<Particle<dim>>;
-  using Drives = std::vector<Drive<dim>>;
+  using Loads = std::vector<HydrodynamicLoad<dim>>;
   using Vectors = std::vector<RigidVector<dim>>;
 
   /// Reads its keys of subsection Coupling.
   explicit ContactIteration(const Section &coupling);
 
-  /// The last step's drives, without what contact and lubrication did.
-  static Drives expected_drives(const Particles &particles);
+  /// The last step's hydrodynamic loads, without what contact and lubrication did.
+  static Loads expected_loads(const Particles &particles);
 
-  /// @p predicted is where the expected drives led. All that follows is collective.
+  /// @p predicted is where the expected hydrodynamic loads led. All that follows is collective.
   void begin(const ParticleSystem<dim> &particles, const Particles &predicted,
              Lubrication<dim> films, double step);
 
@@ -39,16 +39,16 @@ public:
   const Vectors &loads() const { return held; }
 
   /// What leads to the @p velocities that the solve has found under those loads.
-  Drives drives(const Vectors &velocities);
+  Loads hydrodynamic_loads(const Vectors &velocities);
 
   /// Whether the loads have changed, so that the fluid must be solved for again.
   bool revise(const Particles &moved);
 
-  /// Trail::smooth_load of a particle, given the @p drive that has led it from @p before to @p
-  /// after.
+  /// CouplingHistory::smooth_load of a particle, given the @p hydrodynamic that has led it from @p
+  /// before to @p after.
   static RigidVector<dim> smooth_load(const Particle<dim> &before, const Particle<dim> &after,
-                                      const Drive<dim> &drive, const Surroundings<dim> &fluid,
-                                      double step);
+                                      const HydrodynamicLoad<dim> &hydrodynamic,
+                                      const FluidProperties<dim> &fluid, double step);
 
   unsigned int n_solves() const { return solves; }
 
@@ -57,12 +57,12 @@ private:
   Vectors matching_loads(const Particles &moved) const;
 
   double tolerance = 0.02;
-  unsigned int most_solves = 6;
+  unsigned int max_solves = 6;
 
   const ParticleSystem<dim> *system = nullptr;
   std::optional<Lubrication<dim>> films;
   double duration = 0;
-  Drives last_drives;
+  Loads last_loads;
   Vectors held;
   /// By how much the DEM missed the solve's velocities, as speeds of the surface.
   Vectors last_misses;

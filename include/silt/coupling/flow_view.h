@@ -1,6 +1,6 @@
 #pragma once
 
-#include <silt/flow/fluid_quadrature.h>
+#include <silt/fe/fluid_quadrature.h>
 #include <silt/geometry/bodies.h>
 #include <silt/geometry/rigid_motion.h>
 
@@ -25,7 +25,7 @@ template <int dim>
 struct FlowView
 {
   /// For each point a row: the velocity, and then the pressure. All ranks pass the same points.
-  Samples sample(const std::vector<Point<dim>> &points) const;
+  PointValues sample(const std::vector<Point<dim>> &points) const;
 
   /// `velocity`, `pressure` and `distance`. The last is the signed distance to the nearest surface,
   /// up to the smallest diameter; clipping at zero shows the fluid.

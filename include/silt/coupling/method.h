@@ -51,7 +51,7 @@ class Method
 {
 public:
   using Particles = std::vector<Particle<dim>>;
-  using Drives = std::vector<Drive<dim>>;
+  using Loads = std::vector<HydrodynamicLoad<dim>>;
 
   struct Context
   {
@@ -85,7 +85,7 @@ public:
   virtual std::optional<CellsNeeded> cells_for(double /*reynolds*/) const { return std::nullopt; }
 
   /// For a run until @p horizon. Throws InputError for boundaries that the mesh lacks.
-  virtual Surroundings<dim> surroundings(const Mesh<dim> &mesh, double horizon) const = 0;
+  virtual FluidProperties<dim> surroundings(const Mesh<dim> &mesh, double horizon) const = 0;
 
   /// Sets up the initial state, on a mesh that is refined around the particles.
   virtual void start(const Context &context) = 0;
@@ -100,9 +100,9 @@ public:
   /// The longest next step that the fluid can take.
   virtual double longest_step() const { return std::numeric_limits<double>::max(); }
 
-  /// A guess at the next step's drives, from which the particles' places are predicted. Nothing if
-  /// the method needs no prediction.
-  virtual std::optional<Drives> expected_drives() const { return std::nullopt; }
+  /// A guess at the next step's hydrodynamic loads, from which the particles' places are predicted.
+  /// Nothing if the method needs no prediction.
+  virtual std::optional<Loads> expected_loads() const { return std::nullopt; }
 
   /// Whether a steady flow has wakes, for which draft() can find the mesh.
   virtual bool drafts() const { return false; }
@@ -114,17 +114,17 @@ public:
   virtual void begin_step(const TimeStep & /*step*/, const Particles & /*predicted*/) {}
 
   /// Advances the fluid, and returns what drives the particles through the step.
-  virtual Drives solve() = 0;
+  virtual Loads solve() = 0;
 
-  /// Where those drives lead. A method with shorter steps of its own has moved the particles in
-  /// them.
-  virtual Assembly<dim> move(const ParticleSystem<dim> &particles, const TimeStep &step,
-                             const Drives &drives)
+  /// Where those hydrodynamic loads lead. A method with shorter steps of its own has moved the
+  /// particles in them.
+  virtual ParticleState<dim> move(const ParticleSystem<dim> &particles, const TimeStep &step,
+                                  const Loads &hydrodynamic_loads)
   {
-    return particles.move(step, drives);
+    return particles.move(step, hydrodynamic_loads);
   }
 
-  /// Whether to solve again, now that those drives have moved the particles.
+  /// Whether to solve again, now that those hydrodynamic loads have moved the particles.
   virtual bool revise(const Particles & /*moved*/) { return false; }
 
   /// Also sets the load and the trail of each particle, and in a steady run its velocity.

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <silt/coupling/force_law.h>
-#include <silt/dem/surroundings.h>
+#include <silt/dem/fluid_properties.h>
 
 namespace silt
 {
-/// Reads Surroundings::regularisation from a method's subsection.
+/// Reads FluidProperties::regularisation from a method's subsection.
 inline void add_lubrication_offset(const Section &method, double &regularisation)
 {
   method.add("Lubrication offset", regularisation,
@@ -44,7 +44,7 @@ public:
   struct Linearised
   {
     /// With the buoyant weight. Its lubrication reaches a radius.
-    Drive<dim> drive;
+    HydrodynamicLoad<dim> hydrodynamic;
     /// The fluid's force and torque at the particle's present velocity.
     RigidVector<dim> load;
     /// The body force that the fluid in its place would feel.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <silt/dem/contact_ledger.h>
+#include <silt/dem/contact_forces.h>
 #include <silt/dem/neighbour_lists.h>
 
 #include <vector>
@@ -12,11 +12,11 @@ template <int dim>
 class BallContacts
 {
 public:
-  /// @p lists and @p ledger must stay in place.
-  BallContacts(NeighbourLists<dim> &lists, ContactLedger<dim> &ledger, double skin,
-               const Container<dim> &container, const ContactLaw<dim> &law);
+  /// @p lists and @p contact_forces must stay in place.
+  BallContacts(NeighbourLists<dim> &lists, ContactForces<dim> &contact_forces, double skin,
+               const Container<dim> &container, const ContactSettings<dim> &law);
 
-  /// Adds to the ledger, and moves the memories on.
+  /// Adds to the contact forces, and moves the memories on.
   void evaluate(double substep);
 
   /// For when the lists' memories have been replaced.
@@ -37,9 +37,9 @@ private:
   void measure_motion(const Pair &pair, Contact<dim> &contact) const;
 
   NeighbourLists<dim> &lists;
-  ContactLedger<dim> &ledger;
+  ContactForces<dim> &contact_forces;
   const Container<dim> &container;
-  const ContactLaw<dim> &law;
+  const ContactSettings<dim> &law;
   const bool is_impulsive;
 
   /// The pairs that can act before a grain has strayed by the `play` from these `places`.

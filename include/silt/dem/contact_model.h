@@ -11,7 +11,7 @@
 namespace silt
 {
 /// The hardest meeting of two materials that a run is expected to hold.
-struct Encounter
+struct MaterialPair
 {
   /// The first is a group of particles.
   unsigned int first;
@@ -37,7 +37,7 @@ struct Encounter
 template <int dim>
 struct Contact
 {
-  /// The place of their Encounter in the list.
+  /// The place of their MaterialPair in the list.
   unsigned int encounter;
   /// Whether this is their first substep together.
   bool is_new;
@@ -108,8 +108,9 @@ public:
   /// Adds the keys that each material may have.
   virtual void add_properties(Materials &materials) = 0;
 
-  /// Sets what the deck leaves open, and returns the longest substep that resolves all encounters.
-  virtual double prepare(const std::vector<Encounter> &encounters) = 0;
+  /// Sets what the deck leaves open, and returns the longest substep that resolves all material
+  /// pairs.
+  virtual double prepare(const std::vector<MaterialPair> &material_pairs) = 0;
 
   virtual ContactLoad<dim> load(const Contact<dim> &contact, ContactMemory<dim> &memory) const = 0;
 
@@ -127,4 +128,7 @@ public:
   /// start of the substep, and each body's mass divided among its contacts.
   virtual bool is_impulsive() const { return false; }
 };
+
+/// The name of release 0.1.0.
+using Encounter = MaterialPair;
 } // namespace silt

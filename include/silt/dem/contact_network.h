@@ -11,17 +11,18 @@ namespace silt
 /// Evaluates the contacts and films on one rank's NeighbourLists. Loads on copies go back to their
 /// owners, so momentum is conserved to round-off on any number of ranks.
 template <int dim>
-class ContactNetwork : public ContactLedger<dim>
+class ContactNetwork : public ContactForces<dim>
 {
 public:
   /// Collective.
-  ContactNetwork(std::vector<Grain<dim>> grains, const std::vector<Bond<dim>> &sorted_bonds,
-                 double skin, const Container<dim> &container, const ContactLaw<dim> &law);
+  ContactNetwork(std::vector<Grain<dim>> grains,
+                 const std::vector<ContactHistory<dim>> &sorted_bonds, double skin,
+                 const Container<dim> &container, const ContactSettings<dim> &law);
   ContactNetwork(const ContactNetwork &) = delete;
   ContactNetwork &operator=(const ContactNetwork &) = delete;
 
   /// From which to make the next network.
-  std::vector<Bond<dim>> bonds() const;
+  std::vector<ContactHistory<dim>> histories() const;
 
   /// For an iteration, which evaluates one substep several times.
   void save_memories()
@@ -39,8 +40,8 @@ public:
   /// Whether no particle of any rank has a neighbour.
   bool is_empty() const { return has_no_neighbours; }
 
-  /// Fills the ledger for the owned grains and their poses as they are, and moves the contacts'
-  /// memories on by @p substep. Collective.
+  /// Fills the contact forces for the owned grains and their poses as they are, and moves the
+  /// contacts' memories on by @p substep. Collective.
   void evaluate(double time, double substep);
 
   /// Adds the films' effect to @p velocities: see silt::lubricate(). Collective.
@@ -56,12 +57,12 @@ public:
   NeighbourLists<dim> lists;
   ShapeContacts<dim> shapes;
 
-  using ContactLedger<dim>::loads;
-  using ContactLedger<dim>::clearance;
+  using ContactForces<dim>::loads;
+  using ContactForces<dim>::clearance;
 
 private:
-  using ContactLedger<dim>::n_contacts;
-  using ContactLedger<dim>::involved;
+  using ContactForces<dim>::n_contacts;
+  using ContactForces<dim>::involved;
 
   using Closeness = typename NeighbourLists<dim>::Closeness;
   using Pair = typename NeighbourLists<dim>::Pair;
@@ -70,7 +71,7 @@ private:
   void count_contacts();
 
   const Container<dim> &container;
-  const ContactLaw<dim> &law;
+  const ContactSettings<dim> &law;
   const bool has_no_neighbours;
   BallContacts<dim> balls;
   WallContacts<dim> walls;

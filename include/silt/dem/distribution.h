@@ -11,9 +11,10 @@
 namespace silt
 {
 /// The halo that copies each of the @p owned balls to the other ranks that it reaches: those that
-/// own a ball near it, or have it in one of their boxes, their @p territory. Collective.
+/// own a ball near it, or have it in one of their boxes, their @p subdomain_boxes. Collective.
 template <int dim>
-Halo make_halo(const std::vector<Ball<dim>> &owned, const std::vector<BoundingBox<dim>> &territory,
+Halo make_halo(const std::vector<Ball<dim>> &owned,
+               const std::vector<BoundingBox<dim>> &subdomain_boxes,
                const Periodicity<dim> &periodicity, MPI_Comm communicator);
 
 /// Places along Hilbert's curve through @p box. Points that follow each other on it are close.

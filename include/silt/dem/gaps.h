@@ -42,7 +42,7 @@ struct Gap
   /// Negative in an overlap.
   double width;
   std::array<OsculatingBall<dim>, 2> balls;
-  /// As in Bond.
+  /// As in ContactHistory.
   std::array<unsigned int, 2> parts{};
   Tensor<1, dim> mark{};
 };

@@ -9,10 +9,10 @@ namespace silt
 {
 /// One rank's particles at one moment, with all that they remember.
 template <int dim>
-struct Assembly
+struct ParticleState
 {
   std::vector<Particle<dim>> particles;
-  std::vector<Bond<dim>> bonds;
+  std::vector<ContactHistory<dim>> histories;
   /// Of all ranks in the last step. The overlap is in units of the smaller diameter.
   double largest_overlap = 0;
   unsigned long n_substeps = 0;
@@ -27,7 +27,12 @@ struct Assembly
 /// leapfrog scheme or the generalised trapezoidal rule. Both are exact for a constant acceleration
 /// and turn by Rodrigues increments. Modes that are not free follow the deck, to fourth order.
 template <int dim>
-Assembly<dim> integrate(const Assembly<dim> &start, const std::vector<Drive<dim>> &drives,
-                        const TimeStep &step, const Container<dim> &container,
-                        const ContactLaw<dim> &law);
+ParticleState<dim> integrate(const ParticleState<dim> &start,
+                             const std::vector<HydrodynamicLoad<dim>> &hydrodynamic_loads,
+                             const TimeStep &step, const Container<dim> &container,
+                             const ContactSettings<dim> &law);
+
+/// The name of release 0.1.0.
+template <int dim>
+using Assembly = ParticleState<dim>;
 } // namespace silt

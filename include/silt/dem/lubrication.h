@@ -1,8 +1,8 @@
 #pragma once
 
 #include <silt/base/halo.h>
-#include <silt/dem/contact_law.h>
-#include <silt/dem/film.h>
+#include <silt/dem/contact_settings.h>
+#include <silt/dem/lubrication_film.h>
 
 #include <vector>
 
@@ -12,7 +12,7 @@ namespace silt
 template <int dim>
 struct PlacedFilm
 {
-  Film<dim> film;
+  LubricationFilm<dim> film;
   /// At a wall both are the same.
   std::array<unsigned int, 2> bodies;
   Tensor<1, dim> wall_velocity;
@@ -21,25 +21,26 @@ struct PlacedFilm
 
   bool is_at_wall() const { return bodies[0] == bodies[1]; }
 
-  typename Film<dim>::Vectors rates(const RigidVector<dim> &first,
-                                    const RigidVector<dim> &second) const
+  typename LubricationFilm<dim>::Vectors rates(const RigidVector<dim> &first,
+                                               const RigidVector<dim> &second) const
   {
     return film.rates(motion_at<dim>(first, offsets[0]), motion_at<dim>(second, offsets[1]));
   }
 
-  typename Film<dim>::Vectors rates(const std::vector<RigidVector<dim>> &velocities) const
+  typename LubricationFilm<dim>::Vectors
+  rates(const std::vector<RigidVector<dim>> &velocities) const
   {
     return rates(velocities[bodies[0]],
                  is_at_wall() ? rigid_vector<dim>(wall_velocity, {}) : velocities[bodies[1]]);
   }
 
-  std::array<RigidVector<dim>, 2> loads(const typename Film<dim>::Vectors &forces) const
+  std::array<RigidVector<dim>, 2> loads(const typename LubricationFilm<dim>::Vectors &forces) const
   {
     const auto both = film.loads(forces);
     return {load_from<dim>(both[0], offsets[0]), load_from<dim>(both[1], offsets[1])};
   }
 
-  void add_loads(const typename Film<dim>::Vectors &forces,
+  void add_loads(const typename LubricationFilm<dim>::Vectors &forces,
                  std::vector<RigidVector<dim>> &sums) const
   {
     const auto both = loads(forces);
@@ -55,9 +56,9 @@ class Lubrication
 {
 public:
   /// @p particles are laid out by @p halo, which must hold all that come within their
-  /// Trail::resolution of an owned one.
+  /// CouplingHistory::resolution of an owned one.
   Lubrication(const std::vector<Particle<dim>> &particles, Halo halo,
-              const Container<dim> &container, const ContactLaw<dim> &law, double time);
+              const Container<dim> &container, const ContactSettings<dim> &law, double time);
 
   /// The loads on the owned particles, at the @p velocities of the owned ones. Collective.
   std::vector<RigidVector<dim>> loads(std::vector<RigidVector<dim>> velocities) const;
@@ -92,7 +93,7 @@ struct Mobility
 /// substep, from which a few sweeps of Jacobi's method find the new ones.
 template <int dim>
 void lubricate(const std::vector<PlacedFilm<dim>> &films,
-               const std::vector<typename Film<dim>::Vectors *> &forces,
+               const std::vector<typename LubricationFilm<dim>::Vectors *> &forces,
                const std::vector<Mobility> &mobilities, const Halo &halo,
                std::vector<RigidVector<dim>> &velocities);
 } // namespace silt

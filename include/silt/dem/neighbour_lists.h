@@ -1,8 +1,8 @@
 #pragma once
 
 #include <silt/base/halo.h>
-#include <silt/dem/contact_law.h>
-#include <silt/dem/film.h>
+#include <silt/dem/contact_settings.h>
+#include <silt/dem/lubrication_film.h>
 #include <silt/geometry/ball_pairs.h>
 
 #include <limits>
@@ -43,42 +43,43 @@ struct alignas(64) Grain
 
 /// What two close surfaces remember.
 template <int dim>
-struct Bond
+struct ContactHistory
 {
   static constexpr unsigned int wall = std::numeric_limits<unsigned int>::max();
 
-  /// The lower serial number, whose owner keeps the bond, and the other.
+  /// The lower serial number, whose owner keeps the history, and the other.
   unsigned int serial = 0;
   unsigned int other = wall;
-  /// Tells apart the bonds with several walls, or with several images of one particle.
+  /// Tells apart the histories with several walls, or with several images of one particle.
   Tensor<1, dim> normal;
   bool is_touching = false;
   /// Surfaces that were placed closer than their roughness start unloaded: until they part, their
   /// overlap counts less by this much.
   double offset = 0;
   ContactMemory<dim> memory;
-  typename Film<dim>::Vectors film{};
+  typename LubricationFilm<dim>::Vectors film{};
 
   /// The rest is for particles that are not round: which of their convex parts meet, and which of
   /// the points of a flat contact this is.
   std::array<unsigned int, 2> parts{};
   unsigned int corner = 0;
-  /// From the first anchor to the second, or to the contact with a wall. It tells such bonds apart.
+  /// From the first anchor to the second, or to the contact with a wall. It tells such histories
+  /// apart.
   Tensor<1, dim> mark{};
 };
 
 template <int dim>
-bool operator<(const Bond<dim> &a, const Bond<dim> &b)
+bool operator<(const ContactHistory<dim> &a, const ContactHistory<dim> &b)
 {
   return std::pair(a.serial, a.other) < std::pair(b.serial, b.other);
 }
 
 /// The range of those between two serial numbers, in a @p sorted list.
 template <int dim>
-auto bonds_between(const std::vector<Bond<dim>> &sorted, const unsigned int serial,
+auto bonds_between(const std::vector<ContactHistory<dim>> &sorted, const unsigned int serial,
                    const unsigned int other)
 {
-  Bond<dim> key;
+  ContactHistory<dim> key;
   key.serial = serial;
   key.other = other;
   return std::equal_range(sorted.begin(), sorted.end(), key);
@@ -92,7 +93,7 @@ template <int dim>
 class NeighbourLists
 {
 public:
-  /// The part of a Bond that the inner loop touches.
+  /// The part of a ContactHistory that the inner loop touches.
   struct Touch
   {
     double offset = 0;
@@ -119,7 +120,7 @@ public:
     unsigned int grain;
     std::vector<const Facet<dim> *> facets;
     std::vector<const Facet<dim> *> openings;
-    std::vector<Bond<dim>> bonds;
+    std::vector<ContactHistory<dim>> histories;
     /// The few facets that matter for as long as the grain stays near a place.
     std::vector<const Facet<dim> *> closest;
     std::optional<Point<dim>> place;
@@ -127,12 +128,12 @@ public:
     double distance = 0;
   };
 
-  /// @p bonds are those of the @p owned grains, sorted. Collective.
-  NeighbourLists(std::vector<Grain<dim>> owned, const std::vector<Bond<dim>> &bonds, double skin,
-                 const Container<dim> &container, const ContactLaw<dim> &law);
+  /// @p histories are those of the @p owned grains, sorted. Collective.
+  NeighbourLists(std::vector<Grain<dim>> owned, const std::vector<ContactHistory<dim>> &histories,
+                 double skin, const Container<dim> &container, const ContactSettings<dim> &law);
 
   /// From which to make the next lists.
-  std::vector<Bond<dim>> bonds() const;
+  std::vector<ContactHistory<dim>> histories() const;
 
   /// For an iteration, which evaluates one substep several times.
   void save_memories() { saved = std::tie(pairs, touches, walls); }
@@ -158,7 +159,7 @@ public:
   std::vector<Pair> pairs;
   /// For each pair. The second list is empty without lubrication.
   std::vector<Touch> touches;
-  std::vector<typename Film<dim>::Vectors> films;
+  std::vector<typename LubricationFilm<dim>::Vectors> films;
   std::vector<WallNeighbour> walls;
 
   /// Those with a grain that is not round are kept apart, for ShapeContacts.
@@ -167,9 +168,13 @@ public:
 
 private:
   void find_neighbours(double skin, const Container<dim> &container);
-  void recall(const std::vector<Bond<dim>> &old_bonds);
+  void recall(const std::vector<ContactHistory<dim>> &old_bonds);
 
   const std::vector<Tensor<1, dim>> shifts;
   std::tuple<std::vector<Pair>, std::vector<Touch>, std::vector<WallNeighbour>> saved;
 };
+
+/// The name of release 0.1.0.
+template <int dim>
+using Bond = ContactHistory<dim>;
 } // namespace silt

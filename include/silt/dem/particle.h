@@ -103,7 +103,7 @@ struct ParticleKind
 
 /// What the fluid remembers of a particle. It travels with the particle from rank to rank.
 template <int dim>
-struct Trail
+struct CouplingHistory
 {
   /// Where the fluid last saw the particle, and how far it had come since the time before.
   Point<dim> position;
@@ -257,7 +257,7 @@ struct Particle
   RigidVector<dim> acceleration = RigidVector<dim>::Zero();
   /// The fluid's force and torque, without buoyancy.
   RigidVector<dim> load = RigidVector<dim>::Zero();
-  Trail<dim> trail;
+  CouplingHistory<dim> trail;
 
   /// Whether in the last step it touched something, felt lubrication, or reached an outflow.
   bool was_touched = false;
@@ -305,4 +305,8 @@ std::string describe(const Particle<dim> &particle)
 {
   return "particle " + std::to_string(particle.id) + " (" + particle.kind->name + ")";
 }
+
+/// The name of release 0.1.0.
+template <int dim>
+using Trail = CouplingHistory<dim>;
 } // namespace silt

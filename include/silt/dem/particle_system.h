@@ -1,6 +1,6 @@
 #pragma once
 
-#include <silt/dem/feeder.h>
+#include <silt/dem/inserter.h>
 
 #include <vector>
 
@@ -19,19 +19,22 @@ public:
 
   /// Inserts the first particles, and prepares @p law for a run until @p horizon. Throws
   /// InputError.
-  ParticleSystem(const ParticleInput<dim> &groups, ContactLaw<dim> &law, Container<dim> container,
-                 const Tensor<1, dim> &gravity, const TimeSettings &time, double horizon);
+  ParticleSystem(const ParticleInput<dim> &groups, ContactSettings<dim> &law,
+                 Container<dim> container, const Tensor<1, dim> &gravity, const TimeSettings &time,
+                 double horizon);
 
   const Particles &owned() const { return now.particles; }
   const ParticleInput<dim> &input() const { return groups; }
   const Container<dim> &container() const { return space; }
-  const ContactLaw<dim> &law() const { return contact_law; }
-  const Feeder<dim> &feeder() const { return source; }
+  const ContactSettings<dim> &law() const { return contact_law; }
+  const Inserter<dim> &inserter() const { return source; }
+  /// The name of release 0.1.0.
+  const Inserter<dim> &feeder() const { return source; }
 
-  /// Assembly::wall_loads
+  /// ParticleState::wall_loads
   const std::map<unsigned int, RigidVector<dim>> &wall_loads() const { return now.wall_loads; }
 
-  /// Forecast::speed
+  /// StiffnessEstimate::speed
   double typical_speed() const { return speed; }
 
   /// What the last accepted step left, and the totals of the run.
@@ -45,20 +48,21 @@ public:
   };
   const Statistics &statistics() const { return totals; }
 
-  /// Where the @p drives would take the particles. Nothing changes until accept().
-  Assembly<dim> move(const TimeStep &step, const std::vector<Drive<dim>> &drives) const
+  /// Where the @p hydrodynamic_loads would take the particles. Nothing changes until accept().
+  ParticleState<dim> move(const TimeStep &step,
+                          const std::vector<HydrodynamicLoad<dim>> &hydrodynamic_loads) const
   {
-    return integrate(now, drives, step, space, contact_law);
+    return integrate(now, hydrodynamic_loads, step, space, contact_law);
   }
 
   /// Ends a step: drops the particles that have left, inserts those that are due, and balances the
   /// ranks.
-  void accept(Assembly<dim> moved, const TimeStep &step);
+  void accept(ParticleState<dim> moved, const TimeStep &step);
 
   /// The halo that copies each of the owned @p particles to the ranks that have something within
-  /// its reach, from its surface: a particle's reach, or one of their boxes in @p territory.
+  /// its reach, from its surface: a particle's reach, or one of their boxes in @p subdomain_boxes.
   Halo halo(const Particles &particles, const std::vector<double> &reaches,
-            const std::vector<BoundingBox<dim>> &territory) const;
+            const std::vector<BoundingBox<dim>> &subdomain_boxes) const;
 
   /// @p particles, followed by the copies.
   Particles with_copies(Particles particles, const Halo &halo) const;
@@ -79,10 +83,10 @@ private:
   void find_kinds(Particles &particles) const;
 
   const ParticleInput<dim> &groups;
-  const ContactLaw<dim> &contact_law;
+  const ContactSettings<dim> &contact_law;
   const Container<dim> space;
-  Feeder<dim> source;
-  Assembly<dim> now;
+  Inserter<dim> source;
+  ParticleState<dim> now;
   double speed = 0;
   Statistics totals;
 };

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <silt/dem/contact_ledger.h>
+#include <silt/dem/contact_forces.h>
 #include <silt/dem/neighbour_lists.h>
 #include <silt/dem/wall_approach.h>
 
@@ -28,15 +28,15 @@ template <int dim>
 class ShapeContacts
 {
 public:
-  /// @p bonds are sorted. @p lists must stay in place.
-  ShapeContacts(NeighbourLists<dim> &lists, const std::vector<Bond<dim>> &bonds,
-                const Container<dim> &container, const ContactLaw<dim> &law);
+  /// @p histories are sorted. @p lists must stay in place.
+  ShapeContacts(NeighbourLists<dim> &lists, const std::vector<ContactHistory<dim>> &histories,
+                const Container<dim> &container, const ContactSettings<dim> &law);
 
-  /// Adds to the @p ledger, and moves the memories on.
-  void evaluate(double time, double substep, ContactLedger<dim> &ledger);
+  /// Adds to the @p contact_forces, and moves the memories on.
+  void evaluate(double time, double substep, ContactForces<dim> &contact_forces);
 
   void count_contacts(std::vector<unsigned int> &counts) const;
-  void add_bonds(std::vector<Bond<dim>> &bonds) const;
+  void add_bonds(std::vector<ContactHistory<dim>> &histories) const;
 
   void save_memories() { saved = std::tie(pairs, wall_links); }
   void restore_memories() { std::tie(pairs, wall_links) = saved; }
@@ -47,10 +47,10 @@ public:
 private:
   static constexpr unsigned int n_corners = 2 * (dim - 1);
 
-  /// A Bond, with the memories of all the corners.
+  /// A ContactHistory, with the memories of all the corners.
   struct Link
   {
-    Bond<dim> bond;
+    ContactHistory<dim> history;
     std::array<ContactMemory<dim>, n_corners> memories{};
   };
 
@@ -67,25 +67,26 @@ private:
     double softness;
   };
 
-  static std::vector<Link> recall(const std::vector<Bond<dim>> &bonds, unsigned int serial,
-                                  unsigned int other);
+  static std::vector<Link> recall(const std::vector<ContactHistory<dim>> &histories,
+                                  unsigned int serial, unsigned int other);
   Body<dim> body_of(unsigned int grain) const;
   Side side_of(const Body<dim> &body, const PlacedHull<dim> &part) const;
   double reach_between(double diameter, double resolution) const
   {
     return std::max(lists.range * diameter / 2, resolution);
   }
-  void evaluate_pair(std::size_t p, double substep, ContactLedger<dim> &ledger);
-  void evaluate_walls(std::size_t w, double time, double substep, ContactLedger<dim> &ledger);
+  void evaluate_pair(std::size_t p, double substep, ContactForces<dim> &contact_forces);
+  void evaluate_walls(std::size_t w, double time, double substep,
+                      ContactForces<dim> &contact_forces);
   void check_openings(const Body<dim> &body, const std::vector<const Facet<dim> *> &openings);
   void press(const std::array<Side, 2> &sides, const Separation<dim> &separation, double substep,
-             Link &link, ContactLedger<dim> &ledger) const;
+             Link &link, ContactForces<dim> &contact_forces) const;
   void weigh(const std::array<Side, 2> &sides, const Point<dim> &point,
-             const ContactLedger<dim> &ledger, Contact<dim> &contact) const;
+             const ContactForces<dim> &contact_forces, Contact<dim> &contact) const;
 
   NeighbourLists<dim> &lists;
   const Container<dim> &container;
-  const ContactLaw<dim> &law;
+  const ContactSettings<dim> &law;
   /// For each of the lists' shaped pairs, one link for each two parts.
   std::vector<std::vector<Link>> pairs;
   /// For each of their shaped walls.

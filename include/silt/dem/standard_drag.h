@@ -2,7 +2,7 @@
 
 // The drag on a lone sphere in an unbounded fluid, or in 2D on a cylinder, by fits to measurements.
 
-#include <silt/dem/surroundings.h>
+#include <silt/dem/fluid_properties.h>
 
 namespace silt
 {
@@ -35,7 +35,7 @@ double equivalent_diameter(const Particle<dim> &particle)
 
 template <int dim>
 double standard_terminal_speed(const double diameter, const double density,
-                               const Surroundings<dim> &fluid, const double gravity)
+                               const FluidProperties<dim> &fluid, const double gravity)
 {
   const double weight = weight_as_drag<dim>(diameter, density / fluid.density, gravity);
   // The speed that the drag coefficient of a guess gives is at least twice as close, in the

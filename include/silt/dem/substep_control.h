@@ -20,7 +20,8 @@ public:
 
   double skin() const { return 0.25 * diameter; }
 
-  /// Notes what a drive or the deck can add to a particle's speed in this step, and to its rate.
+  /// Notes what a hydrodynamic load or the deck can add to a particle's speed in this step, and to
+  /// its rate.
   void expect(const double speed, const double acceleration)
   {
     own[added_speed] = std::max(own[added_speed], speed);

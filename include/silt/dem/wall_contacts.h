@@ -1,6 +1,6 @@
 #pragma once
 
-#include <silt/dem/contact_ledger.h>
+#include <silt/dem/contact_forces.h>
 #include <silt/dem/neighbour_lists.h>
 
 #include <vector>
@@ -12,13 +12,13 @@ template <int dim>
 class WallContacts
 {
 public:
-  /// @p lists and @p ledger must stay in place.
-  WallContacts(NeighbourLists<dim> &lists, ContactLedger<dim> &ledger,
-               const Container<dim> &container, const ContactLaw<dim> &law)
-      : lists(lists), ledger(ledger), container(container), law(law)
+  /// @p lists and @p contact_forces must stay in place.
+  WallContacts(NeighbourLists<dim> &lists, ContactForces<dim> &contact_forces,
+               const Container<dim> &container, const ContactSettings<dim> &law)
+      : lists(lists), contact_forces(contact_forces), container(container), law(law)
   {}
 
-  /// Adds to the ledger, and moves the memories on.
+  /// Adds to the contact forces, and moves the memories on.
   void evaluate(double time, double substep);
 
 private:
@@ -27,13 +27,13 @@ private:
   void list_closest(WallNeighbour &neighbour, double farthest) const;
   void evaluate_one(WallNeighbour &neighbour, double time, double substep);
   void press(unsigned int i, const WallPoint<dim> &point, const Tensor<1, dim> &wall_velocity,
-             double substep, Bond<dim> &bond);
+             double substep, ContactHistory<dim> &history);
   void check_openings(const WallNeighbour &neighbour);
 
   NeighbourLists<dim> &lists;
-  ContactLedger<dim> &ledger;
+  ContactForces<dim> &contact_forces;
   const Container<dim> &container;
-  const ContactLaw<dim> &law;
+  const ContactSettings<dim> &law;
   std::vector<WallPoint<dim>> wall_points;
 };
 } // namespace silt

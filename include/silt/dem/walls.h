@@ -1,6 +1,6 @@
 #pragma once
 
-#include <silt/dem/surroundings.h>
+#include <silt/dem/fluid_properties.h>
 #include <silt/geometry/surface.h>
 
 #include <mpi.h>
@@ -47,13 +47,13 @@ class Container
 {
 public:
   Container(const Surface<dim> &walls, const Periodicity<dim> &periodicity,
-            const BoundingBox<dim> &box, Surroundings<dim> surroundings, MPI_Comm communicator);
+            const BoundingBox<dim> &box, FluidProperties<dim> surroundings, MPI_Comm communicator);
 
   /// The facets within @p reach of @p centre that are open, or those that are not.
   std::vector<const Facet<dim> *> facets_near(const Point<dim> &centre, double reach,
                                               bool open) const;
 
-  const typename Surroundings<dim>::Boundary &boundary(const Facet<dim> &facet) const
+  const typename FluidProperties<dim>::Boundary &boundary(const Facet<dim> &facet) const
   {
     return surroundings.boundaries.at(facet.boundary_id);
   }
@@ -69,7 +69,7 @@ public:
   const Surface<dim> &walls;
   Periodicity<dim> periodicity;
   BoundingBox<dim> box;
-  Surroundings<dim> surroundings;
+  FluidProperties<dim> surroundings;
   MPI_Comm communicator;
 
 private:

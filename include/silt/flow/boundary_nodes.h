@@ -1,7 +1,7 @@
 #pragma once
 
+#include <silt/fe/scalar_space.h>
 #include <silt/flow/boundaries.h>
-#include <silt/flow/scalar_space.h>
 #include <silt/mesh/boundary_faces.h>
 
 #include <vector>

@@ -3,8 +3,8 @@
 // The integrals over the outer boundary. The equations hold (∇p, v) and (u, ∇q), and the viscous
 // term in gradient form, so each kind of boundary owes terms of its own.
 
+#include <silt/fe/fluid_quadrature.h>
 #include <silt/flow/dense_operator.h>
-#include <silt/flow/fluid_quadrature.h>
 #include <silt/flow/settings.h>
 
 #include <functional>
@@ -36,7 +36,7 @@ void add_boundary_matrices(const TaylorHood<dim> &spaces, const FlowSettings<dim
 /// away the kinetic energy which it would bring, and which can feed on itself.
 template <int dim>
 void add_backflow_matrices(const TaylorHood<dim> &spaces, const FlowSettings<dim> &settings,
-                           const FluidQuadrature<dim> &quadrature, const Samples &transport,
+                           const FluidQuadrature<dim> &quadrature, const PointValues &transport,
                            DenseOperator<dim> &matrices);
 
 /// Adds the given tractions, and the flux of the given velocities.

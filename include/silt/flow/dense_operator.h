@@ -48,12 +48,6 @@ private:
   const TaylorHood<dim> &spaces;
 };
 
-/// Adds @p sign times the @p blocks, applied to @p n open vectors.
-template <int dim, std::size_t n>
-void add_blocks(const ScalarSpace<dim> &space, const std::vector<DenseBlock> &blocks, double sign,
-                const std::array<ScalarVector *, n> &results,
-                const std::array<const ScalarVector *, n> &x);
-
 /// The nodal velocities of a cell, one component after another.
 template <int dim>
 void gather_velocity(const ScalarSpace<dim> &space, const unsigned int cell, const FlowVector &x,

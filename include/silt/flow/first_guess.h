@@ -1,6 +1,6 @@
 #pragma once
 
-#include <silt/flow/history.h>
+#include <silt/fe/history.h>
 #include <silt/flow/linear_system.h>
 
 namespace silt
@@ -8,6 +8,6 @@ namespace silt
 /// The old fields, extrapolated along the map to the nodes of a new step. Collective.
 template <int dim>
 FlowVector first_guess(const typename LinearSystem<dim>::Step &step, const History<dim> &history,
-                       const CellField<dim> &old_pressure, const HistoryMap<dim> &map,
+                       const CellField<dim> &old_pressure, const AleMap<dim> &map,
                        const StepWeights &weights);
 } // namespace silt

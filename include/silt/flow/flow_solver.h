@@ -1,7 +1,7 @@
 #pragma once
 
 #include <silt/base/stopwatch.h>
-#include <silt/flow/history.h>
+#include <silt/fe/history.h>
 #include <silt/flow/moving_frame.h>
 #include <silt/flow/settings.h>
 #include <silt/flow/step_error.h>
@@ -42,7 +42,7 @@ public:
 
   /// A step is begun, solved once or more, and ended. All three are collective.
   void begin_step(const TimeStep &step, const StepWeights &weights, FluidRegion<dim> region,
-                  const HistoryMap<dim> &map, const SurfaceBuilder &build_surfaces,
+                  const AleMap<dim> &map, const SurfaceBuilder &build_surfaces,
                   VolumeTerms volume = {});
 
   /// The same for a fluid that fills the mesh, with its history in place.
@@ -96,7 +96,7 @@ public:
 private:
   struct OpenStep;
 
-  Samples source(const FluidQuadrature<dim> &quadrature, double time) const;
+  PointValues source(const FluidQuadrature<dim> &quadrature, double time) const;
   SurfaceTerms<dim> no_surfaces() const;
   void limit_step(const CellField<dim> &field, const std::vector<Tensor<1, dim>> &map_velocities);
 

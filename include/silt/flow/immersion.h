@@ -4,78 +4,14 @@
 // its inner surfaces. With no body, every cell is `uncut` and the rest is empty.
 
 #include <silt/base/halo.h>
+#include <silt/fe/dense_block.h>
+#include <silt/fe/fluid_region.h>
 #include <silt/geometry/rigid_motion.h>
-#include <silt/mesh/cell_field.h>
 
-#include <deal.II/base/types.h>
-
-#include <Eigen/Core>
-
-#include <array>
-#include <memory>
 #include <optional>
-#include <vector>
 
 namespace silt
 {
-/// The part of the mesh that the fluid fills.
-template <int dim>
-struct FluidRegion
-{
-  enum class State
-  {
-    uncut,
-    cut,
-    covered
-  };
-
-  struct Cell
-  {
-    State state = State::uncut;
-    /// The body that cuts or covers the cell, and the anchor of the image that does.
-    unsigned int body = 0;
-    Point<dim> centre;
-  };
-
-  /// A quadrature rule for the fluid part of a cell.
-  struct CutCell
-  {
-    unsigned int cell;
-    std::vector<Point<dim>> unit_points;
-    /// Real volumes.
-    Eigen::VectorXd weights;
-  };
-
-  static FluidRegion everywhere(const CellSet<dim> &cells)
-  {
-    return {std::vector<Cell>(cells.size()), {}};
-  }
-
-  bool is(const unsigned int cell, const State state) const { return cells[cell].state == state; }
-
-  /// For each cell of the CellSet, ghosts included.
-  std::vector<Cell> cells;
-  /// The owned cut cells, in ascending order.
-  std::vector<CutCell> cut;
-};
-
-/// A multiple of a matrix on the nodes of a scalar space: those of one cell, or of two in a row.
-struct DenseBlock
-{
-  static constexpr unsigned int none = numbers::invalid_unsigned_int;
-
-  std::array<unsigned int, 2> cells;
-  std::shared_ptr<const Eigen::MatrixXd> matrix;
-  double factor = 1;
-
-  static DenseBlock on_cell(const unsigned int cell, Eigen::MatrixXd matrix)
-  {
-    return {{cell, none}, std::make_shared<Eigen::MatrixXd>(std::move(matrix))};
-  }
-
-  unsigned int n_cells() const { return cells[1] == none ? 1 : 2; }
-};
-
 /// The rigid modes, and after them the components of a strain rate without a trace.
 template <int dim>
 constexpr int n_moments = dim *(dim + 1) - 1;
@@ -113,7 +49,7 @@ struct Filters
     /// In units of the stiffness.
     double step;
     double tolerance;
-    unsigned int most_steps;
+    unsigned int max_steps;
   };
 
   /// Those on owned cells.
@@ -137,8 +73,8 @@ struct Filtered
 struct VolumeTerms
 {
   /// The force per mass is `force` − `resistance` u.
-  CellField<2>::Samples force;
-  CellField<2>::Samples resistance;
+  PointValues force;
+  PointValues resistance;
   /// Whether convection is to have the form div (w u), which conserves momentum exactly.
   bool conserves_momentum = false;
 };

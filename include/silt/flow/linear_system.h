@@ -1,7 +1,7 @@
 #pragma once
 
+#include <silt/flow/constraints.h>
 #include <silt/flow/filter_unknowns.h>
-#include <silt/flow/restriction.h>
 #include <silt/flow/uncut_operator.h>
 
 namespace silt
@@ -22,7 +22,7 @@ public:
     const RigidUnknowns<dim> &rigid;
     /// Null without Filters.
     const FilterUnknowns<dim> *filters;
-    const Restriction<dim> &restriction;
+    const Constraints<dim> &constraints;
 
     double time;
 
@@ -34,27 +34,27 @@ public:
   struct Ingredients
   {
     /// f at the quadrature points.
-    Samples source;
+    PointValues source;
     /// σ there, or empty.
-    Samples resistance;
+    PointValues resistance;
     /// SurfaceTerms::cut_cells
     std::vector<Eigen::MatrixXd> surface_matrices;
   };
 
   /// @p transport is w and @p gradient is G, or empty: see Linearisation.
   LinearSystem(const Step &step, const Ingredients &ingredients, double reaction,
-               const Samples &transport, const Samples &gradient);
+               const PointValues &transport, const PointValues &gradient);
 
   /// Adds a force per mass, given at the quadrature points, to the right-hand side. Collective.
-  void add_force(const Samples &force) { right_hand_side += tested(force); }
+  void add_force(const PointValues &force) { right_hand_side += tested(force); }
 
   /// Adds Newton's term for the velocity V of a MovingFrame, −G V, with a G of its own. Collective.
-  void add_frame_term(const Samples &gradient);
+  void add_frame_term(const PointValues &gradient);
 
   /// What such a force adds to a right-hand side. Collective.
-  FlowVector tested(const Samples &force) const;
+  FlowVector tested(const PointValues &force) const;
 
-  /// The right-hand side less the operator, without Newton's terms and without the restriction.
+  /// The right-hand side less the operator, without Newton's terms and without the constraints.
   FlowVector residual(const FlowVector &x) const;
 
   /// That for a zero x.
@@ -90,8 +90,8 @@ public:
 private:
   using Parts = typename TaylorHood<dim>::Parts;
   void add_cut_cell(const typename FluidRegion<dim>::CutCell &cut,
-                    const Eigen::MatrixXd &surface_matrix, const Samples &source,
-                    const Samples &transport, const Samples &gradient);
+                    const Eigen::MatrixXd &surface_matrix, const PointValues &source,
+                    const PointValues &transport, const PointValues &gradient);
   void apply_all(FlowVector &result, const FlowVector &x, bool with_newton_terms) const;
 
   FlowVector right_hand_side;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <silt/flow/fluid_quadrature.h>
+#include <silt/fe/fluid_quadrature.h>
 #include <silt/flow/settings.h>
 
 #include <vector>
@@ -32,7 +32,7 @@ struct Linearisation
 
   /// @p resistance is σ, or empty. @p screening is a σ that only the preconditioner sees.
   Linearisation(const FlowSettings<dim> &settings, const FluidQuadrature<dim> &quadrature,
-                double reaction, const Samples &transport, const Samples &resistance,
+                double reaction, const PointValues &transport, const PointValues &resistance,
                 double screening);
 
   /// c

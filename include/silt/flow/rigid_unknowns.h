@@ -46,7 +46,7 @@ public:
   void tie(const FlowVector &x) const;
   void untie(const FlowVector &x) const;
 
-  /// The transpose of tie(), on a collected vector. For a @p diagonal it takes the squares of the
+  /// The transpose of tie(), on a compressed vector. For a @p diagonal it takes the squares of the
   /// weights, and leaves the tied entries. Collective.
   void fold(FlowVector &result, bool is_diagonal = false) const;
 

@@ -45,7 +45,7 @@ struct FlowSettings
   double tolerance = 0;
   /// That of a steady solve in the frame of moving bodies.
   double frame_tolerance = 0;
-  unsigned int most_iterations = 1000;
-  unsigned int most_newton_steps = 40;
+  unsigned int max_iterations = 1000;
+  unsigned int max_newton_steps = 40;
 };
 } // namespace silt

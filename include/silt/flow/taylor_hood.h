@@ -1,9 +1,7 @@
 #pragma once
 
+#include <silt/fe/scalar_space.h>
 #include <silt/flow/boundary_nodes.h>
-#include <silt/flow/scalar_space.h>
-
-#include <deal.II/lac/la_parallel_block_vector.h>
 
 #include <map>
 
@@ -11,7 +9,7 @@ namespace silt
 {
 /// The unknowns of a solve: a block for each component of the velocity, then one for the pressure,
 /// then one for the bodies.
-using FlowVector = LinearAlgebra::distributed::BlockVector<double>;
+using FlowVector = ScalarBlocks;
 
 template <int dim>
 constexpr unsigned int pressure_block = dim;
@@ -31,11 +29,10 @@ auto velocity_blocks(Vector &x)
 /// The spaces Q_k and Q_(k−1) on one state of the mesh. All components of the velocity share one
 /// scalar space. Nothing here depends on where bodies are, so it lasts until the mesh changes.
 template <int dim>
-class TaylorHood
+class TaylorHood : public ScalarSpaces<dim>
 {
   // These come first, because the public members refer to them.
   const Boundaries<dim> &boundaries;
-  mutable std::map<unsigned int, ScalarSpace<dim>> spaces;
   mutable std::map<unsigned int, BoundaryNodes<dim>> nodes;
 
 public:
@@ -50,16 +47,13 @@ public:
   };
 
   /// As those of ScalarSpace.
-  void open(const FlowVector &x, Parts parts) const;
-  void close(const FlowVector &x, Parts parts) const;
-  void collect(FlowVector &x, Parts parts) const;
+  void update_ghost_values(const FlowVector &x, Parts parts) const;
+  void zero_out_ghost_values(const FlowVector &x, Parts parts) const;
+  void compress(FlowVector &x, Parts parts) const;
 
   /// For multigrid. The first call for a degree is collective.
-  const ScalarSpace<dim> &of_degree(unsigned int degree) const;
   const BoundaryNodes<dim> &boundary_nodes_of(unsigned int degree) const;
 
-  const Mesh<dim> &mesh;
-  const std::shared_ptr<const CellSet<dim>> cells;
   const ScalarSpace<dim> &velocity;
   const ScalarSpace<dim> &pressure;
   const BoundaryNodes<dim> &boundary_nodes;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <silt/flow/batch_geometry.h>
+#include <silt/fe/batch_geometry.h>
 #include <silt/flow/linearisation.h>
 #include <silt/flow/taylor_hood.h>
 
@@ -12,15 +12,15 @@ namespace silt
 ///
 ///     (r, v) + ν (∇u, ∇v) + (u, ∇q) + τ (r − ν Δu, w·∇v) + γ (div u, div v).
 ///
-/// Each function adds to its result. Its argument must be open, and its result needs collecting.
+/// Each function adds to its result. Its argument must be ghosted, and its result needs compress().
 template <int dim>
 class UncutOperator
 {
 public:
   /// G and σ may be empty.
   UncutOperator(const TaylorHood<dim> &spaces, const FluidQuadrature<dim> &quadrature,
-                const Linearisation<dim> &linearisation, const Samples &transport_at_points,
-                const Samples &gradient_at_points, const Samples &resistance_at_points);
+                const Linearisation<dim> &linearisation, const PointValues &transport_at_points,
+                const PointValues &gradient_at_points, const PointValues &resistance_at_points);
 
   /// All terms; that in G only if @p with_gradient.
   void add_all(FlowVector &result, const FlowVector &x, bool with_gradient) const;
@@ -35,10 +35,10 @@ public:
   void add_pressure_gradient(FlowVector &result, const FlowVector &x) const;
 
   /// (f, v + τ w·∇v)
-  void add_source(FlowVector &result, const Samples &source) const;
+  void add_source(FlowVector &result, const PointValues &source) const;
 
   /// w and G at the points of an uncut cell. G may be empty.
-  std::pair<Samples, Samples> coefficients_of(unsigned int cell) const;
+  std::pair<PointValues, PointValues> coefficients_of(unsigned int cell) const;
 
   /// For each batch, whether it holds one of the marked cells.
   std::vector<bool> batches_with(const std::vector<bool> &cells) const;
@@ -48,9 +48,9 @@ private:
   {
     BatchGeometry<dim> geometry;
     /// c, with the cell's mean σ.
-    Lanes mean_reaction;
-    Lanes supg;
-    Lanes grad_div;
+    VectorizedDouble mean_reaction;
+    VectorizedDouble supg;
+    VectorizedDouble grad_div;
     bool is_stabilised;
   };
 
@@ -59,15 +59,15 @@ private:
   class Work;
 
   /// Copies the rows of @p samples into the lanes, point after point.
-  void load(const Samples &samples, const Batch &batch, Lanes *values) const;
-  std::vector<Lanes> load(const Samples &samples) const;
+  void load(const PointValues &samples, const Batch &batch, VectorizedDouble *values) const;
+  std::vector<VectorizedDouble> load(const PointValues &samples) const;
 
   /// Turns the fields in @p work into what tests them.
   void apply_at_points(std::size_t b, bool with_gradient, Arrays work) const;
 
   /// Begins to fetch the velocities of the batch after @p b.
   void look_ahead(std::size_t b, const FlowVector &result, const FlowVector &x) const;
-  const Lanes *transport_after(const std::size_t b) const
+  const VectorizedDouble *transport_after(const std::size_t b) const
   {
     return &transport[std::min(b + 1, batches.size() - 1) * n_points * dim];
   }
@@ -78,8 +78,8 @@ private:
   double viscosity;
   unsigned int n_points;
   std::vector<Batch> batches;
-  std::vector<Lanes> transport;
-  std::vector<Lanes> gradient;
-  std::vector<Lanes> resistance;
+  std::vector<VectorizedDouble> transport;
+  std::vector<VectorizedDouble> gradient;
+  std::vector<VectorizedDouble> resistance;
 };
 } // namespace silt

@@ -23,14 +23,14 @@ class Adaptation
 {
 public:
   /// Bodies, and how far each moves in one step.
-  struct Traffic
+  struct PredictedBodies
   {
     std::vector<Body<dim>> bodies;
     std::vector<Tensor<1, dim>> travel;
   };
 
   /// Gives the bodies that come within a diameter of the boxes, which are this rank's. Collective.
-  using TrafficSource = std::function<Traffic(const std::vector<BoundingBox<dim>> &)>;
+  using BodySource = std::function<PredictedBodies(const std::vector<BoundingBox<dim>> &)>;
   using VelocitySource = std::function<std::optional<VelocityField<dim>>()>;
 
   /// Reads the keys of subsection Mesh/Adaptation. A steady flow that @p has_wakes gets the mesh
@@ -44,12 +44,13 @@ public:
   /// Call this before each step, and with a @p step of number zero for the first mesh. @p velocity
   /// is called only when the mesh is renewed. Throws InputError if the binding criteria need too
   /// many cells.
-  void update(Mesh<dim> &mesh, const TimeStep &step, const TrafficSource &traffic,
+  void update(Mesh<dim> &mesh, const TimeStep &step, const BodySource &predicted_bodies,
               const VelocitySource &velocity);
 
   /// Adapts the mesh to a rough steady solution, as a run in time would to that flow. Returns
   /// whether it has grown so much that another round is due.
-  bool follow_wakes(Mesh<dim> &mesh, const TrafficSource &traffic, const VelocitySource &velocity);
+  bool follow_wakes(Mesh<dim> &mesh, const BodySource &predicted_bodies,
+                    const VelocitySource &velocity);
   bool follows_wakes() const { return has_wake_criteria; }
 
   /// How often a steady run adapts the mesh to its solution and solves again.
@@ -57,7 +58,7 @@ public:
 
   double most_cells() const { return cell_limit; }
 
-  /// Whether that limit has made the mesh coarser than the criteria wished.
+  /// Whether that limit has made the mesh coarser than the criteria asked.
   bool was_limited() const { return has_given_way; }
 
   void save(ArchiveWriter &archive) const { archive.add("adaptation", age, has_given_way); }
@@ -67,12 +68,13 @@ private:
   using Context = typename RefinementCriterion<dim>::Context;
 
   double reach(const Mesh<dim> &mesh) const;
-  void renew(Mesh<dim> &mesh, double time, const TrafficSource &traffic, Traffic near,
+  void renew(Mesh<dim> &mesh, double time, const BodySource &predicted_bodies, PredictedBodies near,
              std::optional<VelocityField<dim>> field, std::optional<double> refined_share);
   Context with_choices(Context context) const;
-  std::vector<Wish> wishes(const Context &context) const;
-  std::vector<Wish> savings(const Context &context, const CellRecords<dim> &urgencies) const;
-  void check_growth(const Mesh<dim> &mesh, const std::vector<Wish> &wanted) const;
+  std::vector<RefinementFlag> flags(const Context &context) const;
+  std::vector<RefinementFlag> savings(const Context &context,
+                                      const CellRecords<dim> &urgencies) const;
+  void check_growth(const Mesh<dim> &mesh, const std::vector<RefinementFlag> &wanted) const;
 
   Section section;
   std::vector<std::unique_ptr<RefinementCriterion<dim>>> criteria;

@@ -9,6 +9,10 @@
 
 namespace silt
 {
+/// The values of a field at quadrature points or any others: a row for each point, and a column for
+/// each component.
+using PointValues = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
 /// A polynomial on each owned cell of a CellSet.
 ///
 /// This is how a history is carried through refinement, coarsening and rebalancing: it is never
@@ -18,7 +22,7 @@ class CellField
 {
 public:
   /// One row for each point, one column for each component.
-  using Samples = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+  using Samples = PointValues; // The name of release 0.1.0.
 
   /// Zero everywhere.
   CellField(std::shared_ptr<const CellSet<dim>> cells, unsigned int degree,
@@ -57,7 +61,7 @@ public:
 
   /// The values at any points. Collective, but only the points that lie on other ranks travel.
   /// A point outside the mesh takes the value at the boundary near it.
-  Samples sample(const std::vector<Point<dim>> &points) const;
+  PointValues sample(const std::vector<Point<dim>> &points) const;
 
   /// All values, with a column for each cell.
   Eigen::MatrixXd &columns() { return values; }
@@ -69,7 +73,7 @@ public:
 
 private:
   void sample_elsewhere(const std::vector<Point<dim>> &points,
-                        const std::vector<unsigned int> &missing, Samples &samples) const;
+                        const std::vector<unsigned int> &missing, PointValues &samples) const;
 
   std::shared_ptr<const CellSet<dim>> cell_set;
   const TensorBasis<dim> *polynomials;
@@ -81,4 +85,7 @@ private:
 /// Fields for viewing, with values at the nodes of every owned cell.
 template <int dim>
 using NamedFields = std::vector<std::pair<std::string, CellField<dim>>>;
+
+/// The name of release 0.1.0.
+using Samples = PointValues;
 } // namespace silt

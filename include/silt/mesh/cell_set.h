@@ -59,7 +59,9 @@ public:
 
   /// A few boxes around the owned and ghost cells, each cell widened by @p margin times its length.
   /// None on a single rank, which has no one to tell.
-  std::vector<BoundingBox<dim>> territory(double margin) const;
+  std::vector<BoundingBox<dim>> subdomain_boxes(double margin) const;
+  /// The name of release 0.1.0.
+  auto territory(const double margin) const { return subdomain_boxes(margin); }
 
   const Periodicity<dim> periodicity;
   MPI_Comm communicator;

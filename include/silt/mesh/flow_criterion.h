@@ -19,7 +19,7 @@ public:
   FlowCriterion(const Section &adaptation, const std::string &prefix, const std::string &indicator,
                 double default_tolerance);
 
-  std::vector<Wish> wishes(const Context &context) const final;
+  std::vector<RefinementFlag> flags(const Context &context) const final;
   std::vector<std::string> keys_of_flow() const final { return keys; }
 
 private:
@@ -33,6 +33,6 @@ private:
   std::vector<std::string> keys;
   double usual_tolerance;
   std::optional<double> tolerance;
-  std::optional<double> most_refinements;
+  std::optional<double> max_refinements;
 };
 } // namespace silt

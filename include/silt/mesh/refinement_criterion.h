@@ -19,8 +19,8 @@ struct VelocityField
   const Bodies<dim> *bodies;
 };
 
-/// What a criterion wants for a cell. The finest wish of all criteria holds.
-struct Wish
+/// What a criterion wants for a cell. The finest flag of all criteria holds.
+struct RefinementFlag
 {
   enum Action
   {
@@ -30,7 +30,7 @@ struct Wish
   };
 
   Action action = coarsen;
-  /// The cell's error over the one that calls for refinement. It decides which wishes give way to
+  /// The cell's error over the one that calls for refinement. It decides which flags give way to
   /// the limit on cells.
   double urgency = 0;
 };
@@ -59,11 +59,19 @@ public:
 
   virtual ~RefinementCriterion() = default;
 
-  /// One wish for each owned cell. Collective.
-  virtual std::vector<Wish> wishes(const Context &context) const = 0;
+  /// One flag for each owned cell. Collective. A criterion must override this, or its name of
+  /// release 0.1.0 below.
+  virtual std::vector<RefinementFlag> flags(const Context &context) const
+  {
+    return wishes(context);
+  }
+  virtual std::vector<RefinementFlag> wishes(const Context &context) const
+  {
+    return flags(context);
+  }
 
   /// The keys of a criterion that goes by the velocity. It is asked only where there is one, and
-  /// gives way to the limit on cells. The wishes of all others are binding.
+  /// gives way to the limit on cells. The flags of all others are binding.
   virtual std::vector<std::string> keys_of_flow() const { return {}; }
 
   /// Throws InputError, by Mesh::check_size(), if the mesh would grow beyond all bounds.
@@ -73,4 +81,7 @@ public:
   /// How far from a cell a body can matter to it, in lengths of that cell.
   virtual double reach(const Mesh<dim> & /*mesh*/) const { return 0; }
 };
+
+/// The name of release 0.1.0.
+using Wish = RefinementFlag;
 } // namespace silt

@@ -45,8 +45,8 @@ public:
                 double *values, Tensor<1, dim> *gradients = nullptr) const;
 
   /// The values alone, at several points.
-  void evaluate(const std::array<Lanes, dim> &points, const double *nodal_values,
-                unsigned int n_components, Lanes *values) const;
+  void evaluate(const std::array<VectorizedDouble, dim> &points, const double *nodal_values,
+                unsigned int n_components, VectorizedDouble *values) const;
 
 private:
   /// Here n is the number of nodes in a direction, or zero if the compiler is not to know it.
@@ -55,7 +55,7 @@ private:
 
   explicit TensorBasis(unsigned int degree);
 
-  /// The polynomials of one direction at @p x, which is a number or some Lanes.
+  /// The polynomials of one direction at @p x, which is a number or some VectorizedDouble.
   template <int n, typename Number>
   void evaluate_line(const Number &x, Number *values, Number *derivatives) const;
 
@@ -64,8 +64,8 @@ private:
   tabulate_lines(const std::vector<Point<dim>> &points) const;
 
   template <int n>
-  void evaluate_lanes(const std::array<Lanes, dim> &points, const double *nodal_values,
-                      unsigned int n_components, Lanes *values) const;
+  void evaluate_lanes(const std::array<VectorizedDouble, dim> &points, const double *nodal_values,
+                      unsigned int n_components, VectorizedDouble *values) const;
 
   template <int n>
   void evaluate_with(const Point<dim> &point, const double *nodal_values, unsigned int n_components,

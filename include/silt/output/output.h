@@ -72,6 +72,6 @@ private:
 
   bool has_unwritten_fields = false;
   double most_cells = 0;
-  double most_unknowns = 0;
+  double max_unknowns = 0;
 };
 } // namespace silt

@@ -48,7 +48,7 @@ public:
 
   /// The columns of a table of its own, and the rows that it gains whenever fields are written.
   virtual std::vector<std::string> profile_columns() const { return {}; }
-  virtual Samples profile(const RunState<dim> & /*state*/) const { return {}; }
+  virtual PointValues profile(const RunState<dim> & /*state*/) const { return {}; }
 
   /// Why the run should end now; empty if it should not.
   virtual std::string reason_to_stop() const { return {}; }

@@ -33,8 +33,8 @@ private:
   /// The initial state, or that of a checkpoint. Returns whether the deck has changed since that.
   bool set_up(const ArchiveReader *archive);
   void advance();
-  typename Adaptation<dim>::TrafficSource
-  traffic_of(const TimeStep &step, const std::vector<Particle<dim>> &particles) const;
+  typename Adaptation<dim>::BodySource
+  predicted_bodies_of(const TimeStep &step, const std::vector<Particle<dim>> &particles) const;
   void fit_mesh_to_wakes(const TimeStep &step, std::vector<Particle<dim>> &predicted);
   void warn_if_limited(const TimeStep &step) const;
   void review_step();
@@ -62,7 +62,7 @@ private:
   const std::unique_ptr<Method<dim>> coupling;
   const ParticleInput<dim> input;
   const TimeSettings time;
-  ContactLaw<dim> contact;
+  ContactSettings<dim> contact;
   Output<dim> output;
   Checkpoints checkpoints;
   /// One of the two, or in a dry run neither.

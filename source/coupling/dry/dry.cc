@@ -1,6 +1,6 @@
 #include <silt/base/registry.h>
+#include <silt/coupling/fluid_properties.h>
 #include <silt/coupling/method.h>
-#include <silt/coupling/surroundings.h>
 
 namespace silt
 {
@@ -12,7 +12,7 @@ class Dry : public Method<dim>
 {
 public:
   using typename Method<dim>::Particles;
-  using typename Method<dim>::Drives;
+  using typename Method<dim>::Loads;
   using typename Method<dim>::Context;
 
   explicit Dry(const Section &root) : boundaries(root.subsection("Boundaries"))
@@ -30,16 +30,16 @@ public:
 
   double least_bytes_per_cell() const override { return 500; }
 
-  Surroundings<dim> surroundings(const Mesh<dim> &mesh, double /*horizon*/) const override
+  FluidProperties<dim> surroundings(const Mesh<dim> &mesh, double /*horizon*/) const override
   {
-    return surroundings_of(boundaries, mesh);
+    return fluid_properties_of(boundaries, mesh);
   }
 
   void start(const Context &run) override { context.emplace(run); }
   Estimate estimate() override
   {
     double count = 0;
-    for (const Census<dim> &group : context->particles.feeder().census())
+    for (const GroupStatistics<dim> &group : context->particles.inserter().group_statistics())
       count += group.count;
     return {0, (dim == 2 ? 2500 : 4000) * count, {}};
   }
@@ -47,11 +47,11 @@ public:
   void save(ArchiveWriter & /*archive*/) const override {}
   void restore(const ArchiveReader & /*archive*/) override {}
 
-  Drives solve() override
+  Loads solve() override
   {
-    Drive<dim> falling;
+    HydrodynamicLoad<dim> falling;
     falling.acceleration = rigid_vector(context->gravity, {});
-    return Drives(context->particles.owned().size(), falling);
+    return Loads(context->particles.owned().size(), falling);
   }
 
   FluidStep<dim> end_step(Particles & /*moved*/) override { return {}; }

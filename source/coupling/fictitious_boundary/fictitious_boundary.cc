@@ -1,6 +1,6 @@
 #include <silt/base/registry.h>
-#include <silt/coupling/resolved/ghost_penalty.h>
 #include <silt/coupling/resolved/resolved_method.h>
+#include <silt/fe/ghost_penalty.h>
 
 #include <deal.II/base/quadrature_lib.h>
 
@@ -62,7 +62,7 @@ public:
       for (const unsigned int body : bodies)
         location.note_cut(cells[c], body);
     }
-    setting.halo.collect(cores);
+    setting.halo.compress(cores);
     location.cores.assign(cores.begin(), cores.end());
     return location;
   }

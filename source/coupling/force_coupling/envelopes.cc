@@ -124,7 +124,7 @@ Envelopes<dim>::Envelopes(Section force_coupling, const FlowSettings<dim> &flow)
               "What the filtered motions and strain rates may miss, as a share of what the loads "
               "would make.",
               {1e-12, 1});
-  section.add("Maximum iterations", penalty->most_steps,
+  section.add("Maximum iterations", penalty->max_steps,
               "A penalty iteration that needs more fails the run.", {1, 1e9});
 }
 

@@ -7,8 +7,8 @@ namespace silt::lattice
 {
 namespace
 {
-/// What Trail::memory holds: the flow that a particle saw at the start of its last step, and the
-/// size of that step.
+/// What CouplingHistory::memory holds: the flow that a particle saw at the start of its last step,
+/// and the size of that step.
 enum Memory
 {
   last_flow_x,
@@ -67,17 +67,17 @@ void ExplicitForces::observe(const Crowd &crowd)
                                             Point<2>::unit_vector(axis) / particle.diameter());
     }
   }
-  crowd.halo.collect(ambients, [](Ambient<2> sum, const Ambient<2> &more) {
+  crowd.halo.compress(ambients, [](Ambient<2> sum, const Ambient<2> &more) {
     sum.velocity += more.velocity;
     sum.gradient += more.gradient;
     return sum;
   });
 }
 
-std::vector<Drive<2>> ExplicitForces::respond(const Crowd &crowd, const TimeStep &step)
+std::vector<HydrodynamicLoad<2>> ExplicitForces::respond(const Crowd &crowd, const TimeStep &step)
 {
   const bool is_steady = flow.time.is_steady();
-  std::vector<Drive<2>> drives;
+  std::vector<HydrodynamicLoad<2>> hydrodynamic_loads;
   linearised.clear();
   for (unsigned int i = 0; i < crowd.halo.n_owned(); ++i)
   {
@@ -86,12 +86,13 @@ std::vector<Drive<2>> ExplicitForces::respond(const Crowd &crowd, const TimeStep
     ambient.fluid_velocity = ambient.velocity;
     ambient.body_force = flow.body_force.at(particle.position, is_steady ? 0 : step.time);
     auto &own = linearised.emplace_back(force(particle, ambient, is_steady ? 0 : step.size));
-    Drive<2> &drive = own.drive;
+    HydrodynamicLoad<2> &hydrodynamic = own.hydrodynamic;
     if (is_steady)
     {
-      const RigidVector<2> drag = rigid_diagonal<2>(drive.added_drag[0], drive.added_drag[1]);
-      drive.acceleration =
-          particle.kind->free_part((drive.load + particle.own_load(0)).cwiseQuotient(drag)) /
+      const RigidVector<2> drag =
+          rigid_diagonal<2>(hydrodynamic.added_drag[0], hydrodynamic.added_drag[1]);
+      hydrodynamic.acceleration =
+          particle.kind->free_part((hydrodynamic.load + particle.own_load(0)).cwiseQuotient(drag)) /
           step.size;
     }
     else if (const auto &memory = particle.trail.memory; memory[last_step] > 0)
@@ -103,12 +104,12 @@ std::vector<Drive<2>> ExplicitForces::respond(const Crowd &crowd, const TimeStep
           ambient.gradient * linear_part<2>(particle.velocity);
       const RigidVector<2> push =
           rigid_vector((1 + law.added_mass()) * flow.density * particle.volume() * change, {});
-      drive.load += push;
+      hydrodynamic.load += push;
       own.load += push;
     }
-    drives.push_back(drive);
+    hydrodynamic_loads.push_back(hydrodynamic);
   }
-  return drives;
+  return hydrodynamic_loads;
 }
 
 std::vector<RigidVector<2>> ExplicitForces::conclude(const Crowd &crowd, const TimeStep &step,

@@ -1,9 +1,9 @@
 #include <silt/base/registry.h>
-#include <silt/coupling/lattice_boltzmann/mesh_fields.h>
+#include <silt/coupling/fluid_properties.h>
 #include <silt/coupling/lattice_boltzmann/suspension.h>
-#include <silt/coupling/resolved/cut_cells.h>
 #include <silt/coupling/snapshot.h>
-#include <silt/coupling/surroundings.h>
+#include <silt/fe/cut_cells.h>
+#include <silt/lattice/mesh_fields.h>
 
 #include <fmt/format.h>
 
@@ -20,7 +20,7 @@ class LatticeKeys : public Method<dim>
 {
 public:
   using typename Method<dim>::Particles;
-  using typename Method<dim>::Drives;
+  using typename Method<dim>::Loads;
   using typename Method<dim>::Context;
 
   explicit LatticeKeys(const Section &root) : flow(root), settings(root, flow) {}
@@ -28,15 +28,15 @@ public:
   bool has_own_grid() const override { return true; }
   bool has_point_particles() const override { return settings.law != nullptr; }
   double least_bytes_per_cell() const override { return 800; }
-  Surroundings<dim> surroundings(const Mesh<dim> &mesh, const double horizon) const override
+  FluidProperties<dim> surroundings(const Mesh<dim> &mesh, const double horizon) const override
   {
-    Surroundings<dim> result = surroundings_of(flow, mesh, horizon);
+    FluidProperties<dim> result = fluid_properties_of(flow, mesh, horizon);
     result.has_points = has_point_particles();
     result.regularisation = result.has_points ? settings.regularisation : 0;
     return result;
   }
 
-  Drives solve() override { return {}; }
+  Loads solve() override { return {}; }
 
   void start(const Context & /*run*/) override { refuse(); }
   Estimate estimate() override { refuse(); }
@@ -72,7 +72,7 @@ public:
 
   Estimate estimate() override
   {
-    Estimate result{n_unknowns(), 280 * grid().n_nodes(), suspension->pace.warnings()};
+    Estimate result{n_unknowns(), 280 * grid().n_nodes(), suspension->lattice_step.warnings()};
     if (flow.boundaries.has(BoundaryCondition<2>::Kind::traction))
       result.warnings.push_back(
           settings.root.subsection("Boundaries").place() +
@@ -85,12 +85,12 @@ public:
     return result;
   }
 
-  std::string description() const override { return suspension->pace.description(); }
+  std::string description() const override { return suspension->lattice_step.description(); }
   void save(ArchiveWriter &archive) const override { suspension->save(archive); }
   void restore(const ArchiveReader &archive) override { suspension->restore(archive); }
 
-  Assembly<2> move(const ParticleSystem<2> & /*particles*/, const TimeStep &step,
-                   const Drives & /*drives*/) override
+  ParticleState<2> move(const ParticleSystem<2> & /*particles*/, const TimeStep &step,
+                        const Loads & /*hydrodynamic_loads*/) override
   {
     shown.reset();
     return suspension->advance(step);
@@ -145,8 +145,9 @@ private:
       const Particles seen =
           system.container().surroundings.has_points
               ? Particles()
-              : system.with_copies(system.owned(), system.halo(system.owned(), reaches,
-                                                               run.mesh.cells()->territory(0)));
+              : system.with_copies(
+                    system.owned(),
+                    system.halo(system.owned(), reaches, run.mesh.cells()->subdomain_boxes(0)));
       bodies.emplace(bodies_of(seen), run.mesh.periodicity());
       velocities = velocities_of(seen);
     }
@@ -161,7 +162,7 @@ private:
 
   void warn_if_thin(const unsigned int group, std::vector<std::string> &warnings) const
   {
-    const Particle<2> &particle = context->particles.feeder().census()[group].smallest;
+    const Particle<2> &particle = context->particles.inserter().group_statistics()[group].smallest;
     const double widest = std::min(particle.diameter() / 6,
                                    particle.scale * particle.kind->shape->thinnest_part() / 2);
     if (grid().spacing() > 1.001 * widest)

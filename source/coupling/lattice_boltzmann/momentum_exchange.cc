@@ -95,14 +95,14 @@ MomentumExchange::lubrication(const Crowd &crowd, const Vectors &velocities) con
   for (const RigidLink<2> &link : crowd.films->links())
     for (const int side : {0, 1})
       films[link.bodies[side]].resistance += 2 * link.block(side, side);
-  crowd.halo.collect(films);
+  crowd.halo.compress(films);
   const Vectors pushes = crowd.films->loads(velocities);
   for (unsigned int i = 0; i < pushes.size(); ++i)
     films[i].load = pushes[i];
   return films;
 }
 
-std::vector<Drive<2>> MomentumExchange::respond(const Crowd &crowd, const TimeStep &step)
+std::vector<HydrodynamicLoad<2>> MomentumExchange::respond(const Crowd &crowd, const TimeStep &step)
 {
   const bool is_steady = crowd.films != nullptr;
   const double middle = is_steady ? 0 : step.time - step.size / 2;
@@ -111,22 +111,22 @@ std::vector<Drive<2>> MomentumExchange::respond(const Crowd &crowd, const TimeSt
     if (const ParticleKind<2> &kind = *crowd.particles[i].kind; kind.motion == Motion::prescribed)
       velocities[i] = kind.given_velocity(middle);
   measure_links(velocities);
-  crowd.halo.collect(responses);
+  crowd.halo.compress(responses);
   const std::vector<Response> films = lubrication(crowd, velocities);
 
-  std::vector<Drive<2>> drives(crowd.halo.n_owned());
-  loads.resize(drives.size());
-  for (unsigned int i = 0; i < drives.size(); ++i)
+  std::vector<HydrodynamicLoad<2>> hydrodynamic_loads(crowd.halo.n_owned());
+  loads.resize(hydrodynamic_loads.size());
+  for (unsigned int i = 0; i < hydrodynamic_loads.size(); ++i)
   {
     const Particle<2> &particle = crowd.particles[i];
     const ParticleKind<2> &kind = *particle.kind;
-    drives[i].resolution = spacings_per_cell * fluid.grid.spacing();
+    hydrodynamic_loads[i].resolution = spacings_per_cell * fluid.grid.spacing();
     loads[i] = responses[i].load +
                rigid_load<2>(-particle.volume() * flow.mean_pressure_gradient, particle.arm());
     if (!kind.is_free(2))
       continue;
 
-    // Contact is expected to go on as it has, which Trail::second holds.
+    // Contact is expected to go on as it has, which CouplingHistory::second holds.
     const RigidVector<2> free = kind.free_part(RigidVector<2>::Ones());
     RigidMatrix<2> matrix =
         free.asDiagonal() * (responses[i].resistance + films[i].resistance) * free.asDiagonal();
@@ -138,9 +138,9 @@ std::vector<Drive<2>> MomentumExchange::respond(const Crowd &crowd, const TimeSt
     velocities[i] += change;
     loads[i] -= responses[i].resistance * change;
     if (is_steady)
-      drives[i].acceleration = change / step.size;
+      hydrodynamic_loads[i].acceleration = change / step.size;
     else
-      drives[i].acceleration =
+      hydrodynamic_loads[i].acceleration =
           kind.free_part(loads[i] + particle.buoyant_weight(flow.density, gravity))
               .cwiseQuotient(particle.inertia());
   }
@@ -148,7 +148,7 @@ std::vector<Drive<2>> MomentumExchange::respond(const Crowd &crowd, const TimeSt
   crowd.halo.update(velocities);
   fill_solids(velocities);
   bounce_back(velocities);
-  return drives;
+  return hydrodynamic_loads;
 }
 
 /// A single row of nodes cannot carry off what a closing gap displaces, and would act as a spring.
@@ -198,8 +198,8 @@ void MomentumExchange::fill_solids(const Vectors &velocities)
   }
 }
 
-/// What the DEM has added to the drive is contact and lubrication. An impact does not last, so only
-/// as much of it is expected again as two steps have had in common.
+/// What the DEM has added to the hydrodynamic load is contact and lubrication. An impact does not
+/// last, so only as much of it is expected again as two steps have had in common.
 std::vector<RigidVector<2>> MomentumExchange::conclude(const Crowd &crowd, const TimeStep &step,
                                                        Particles &moved)
 {
@@ -214,7 +214,7 @@ std::vector<RigidVector<2>> MomentumExchange::conclude(const Crowd &crowd, const
           before.inertia().cwiseProduct(moved[i].velocity - before.velocity) / step.size -
           loads[i] - before.buoyant_weight(flow.density, gravity) -
           before.own_load(step.time - step.size / 2));
-    Trail<2> &trail = moved[i].trail;
+    CouplingHistory<2> &trail = moved[i].trail;
     trail.second = added.cwiseMin(trail.smooth_load).cwiseMax(0) +
                    added.cwiseMax(trail.smooth_load).cwiseMin(0);
     trail.smooth_load = added;

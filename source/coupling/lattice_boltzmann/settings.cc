@@ -127,7 +127,7 @@ Grid Settings::grid(const Mesh<2> &mesh, const ParticleSystem<2> &particles) con
     of_mesh = std::min(of_mesh, longest_edge(cell));
   of_mesh /= std::exp2(mesh.global_refinements() - mesh.extra_refinements());
   double of_particles = std::numeric_limits<double>::max();
-  for (const Census<2> &group : particles.feeder().census())
+  for (const GroupStatistics<2> &group : particles.inserter().group_statistics())
     if (!law || mesh_section.subsection("Adaptation").is_given("Cells per diameter"))
       of_particles = std::min(of_particles, group.smallest.diameter() / cells_per_diameter);
   const double widest = spacing.value_or(std::min(of_mesh, of_particles) / nodes_per_cell) /

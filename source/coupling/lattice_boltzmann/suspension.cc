@@ -39,13 +39,13 @@ double relative_change(const Grid &grid, const Fluid::Fields &before, const Flui
 Suspension::Suspension(const Settings &settings, const FlowSettings<2> &flow,
                        const Method<2>::Context &run)
     : fluid(settings.grid(run.mesh, run.particles), run.mesh.walls(), flow, settings.collision),
-      pace(settings, flow, fluid, run.mesh, run.particles, run.gravity), settings(settings),
+      lattice_step(settings, flow, fluid, run.mesh, run.particles, run.gravity), settings(settings),
       flow(flow), system(run.particles), stopwatch(run.stopwatch),
-      interaction(make_interaction(settings, fluid, flow, run.gravity)), assembly{system.owned(),
-                                                                                  {}}
+      interaction(make_interaction(settings, fluid, flow, run.gravity)), state{system.owned(), {}}
 {
   const double first = std::min(flow.time.longest_step, flow.time.end);
-  fluid.start(flow.time.is_steady() ? pace.longest_step() : first / pace.count_steps(first));
+  fluid.start(flow.time.is_steady() ? lattice_step.longest_step()
+                                    : first / lattice_step.count_steps(first));
   const Halo copies = halo();
   interaction->start({system.with_copies(system.owned(), copies), copies, nullptr});
 }
@@ -53,31 +53,31 @@ Suspension::Suspension(const Settings &settings, const FlowSettings<2> &flow,
 /// Nothing is as fast as one spacing in a step.
 Halo Suspension::halo() const
 {
-  const std::vector<double> reaches(assembly.particles.size(),
+  const std::vector<double> reaches(state.particles.size(),
                                     (longest_burst + Grid::margin) * fluid.grid.spacing());
-  return system.halo(assembly.particles, reaches, fluid.grid.territory());
+  return system.halo(state.particles, reaches, fluid.grid.subdomain_boxes());
 }
 
-Assembly<2> Suspension::advance(const TimeStep &step)
+ParticleState<2> Suspension::advance(const TimeStep &step)
 {
   is_advancing = true;
   steps_taken = 0;
-  // A step of no length gives the particles with their bonds.
-  assembly = system.move({}, {});
+  // A step of no length gives the particles with their histories.
+  state = system.move({}, {});
   if (flow.time.is_steady())
     settle();
   else
     march(step);
-  assembly.particles.insert(assembly.particles.end(), leavers.begin(), leavers.end());
+  state.particles.insert(state.particles.end(), leavers.begin(), leavers.end());
   leavers.clear();
   is_advancing = false;
-  return std::move(assembly);
+  return std::move(state);
 }
 
 void Suspension::march(const TimeStep &step)
 {
   std::unordered_map<unsigned int, RigidVector<2>> first_velocities;
-  for (Particle<2> &particle : assembly.particles)
+  for (Particle<2> &particle : state.particles)
   {
     first_velocities[particle.id] = particle.velocity;
     particle.load.setZero();
@@ -86,7 +86,7 @@ void Suspension::march(const TimeStep &step)
 
   for (double remaining = step.size; remaining > 0;)
   {
-    const double count = pace.count_steps(remaining);
+    const double count = lattice_step.count_steps(remaining);
     const unsigned int taken =
         burst(step.time - remaining, remaining / count,
               static_cast<unsigned int>(std::min<double>(count, longest_burst)));
@@ -95,9 +95,9 @@ void Suspension::march(const TimeStep &step)
   fluid.restore_mass();
 
   finish_loads(step.size, step.time);
-  for (auto &[id, load] : assembly.wall_loads)
+  for (auto &[id, load] : state.wall_loads)
     load /= step.size;
-  for (Particle<2> &particle : assembly.particles)
+  for (Particle<2> &particle : state.particles)
     particle.acceleration = (particle.velocity - first_velocities[particle.id]) / step.size;
 }
 
@@ -107,7 +107,7 @@ Tensor<1, 2> Suspension::common_velocity() const
   const double count = settings.law ? 0 : count_frame_particles(flow, system);
   // The velocity, and the diameter.
   std::array<double, 3> means{};
-  for (const Particle<2> &particle : is_advancing ? assembly.particles : system.owned())
+  for (const Particle<2> &particle : is_advancing ? state.particles : system.owned())
     if (count > 0 && translates(particle))
       for (int i = 0; i < 3; ++i)
         means[i] += (i < 2 ? particle.velocity[i] : particle.diameter()) / count;
@@ -146,12 +146,12 @@ void Suspension::settle()
   Fluid::Fields before = fluid.fields();
   for (int n_idle = 0; n_idle < patience; ++n_idle)
   {
-    for (Particle<2> &particle : assembly.particles)
+    for (Particle<2> &particle : state.particles)
       particle.load.setZero();
     fluid.set_frame(frame_velocity());
     double duration = 0;
     for (int b = 0; b < n_bursts; ++b)
-      duration += burst(0, pace.longest_step(), longest_burst) * fluid.units().time;
+      duration += burst(0, lattice_step.longest_step(), longest_burst) * fluid.units().time;
     fluid.restore_mass();
 
     Fluid::Fields after = fluid.fields();
@@ -178,7 +178,7 @@ unsigned int Suspension::burst(const double start, const double size, const unsi
   const Halo copies = halo();
   std::optional<Lubrication<2>> films;
   if (flow.time.is_steady() && !settings.law)
-    films.emplace(system.with_copies(assembly.particles, copies), copies, system.container(),
+    films.emplace(system.with_copies(state.particles, copies), copies, system.container(),
                   system.law(), 0);
 
   unsigned int taken = 0;
@@ -187,15 +187,15 @@ unsigned int Suspension::burst(const double start, const double size, const unsi
     ++taken;
     const TimeStep step{taken, start + taken * size, size};
     stopwatch.begin("forces");
-    const std::vector<Particle<2>> seen = system.with_copies(assembly.particles, copies);
+    const std::vector<Particle<2>> seen = system.with_copies(state.particles, copies);
     const Crowd crowd{seen, copies, films ? &*films : nullptr};
     interaction->observe(crowd);
     stopwatch.begin("lattice");
-    must_slow = pace.observe(fluid.collide_and_stream());
+    must_slow = lattice_step.observe(fluid.collide_and_stream());
     stopwatch.begin("forces");
-    const std::vector<Drive<2>> drives = interaction->respond(crowd, step);
+    const std::vector<HydrodynamicLoad<2>> hydrodynamic_loads = interaction->respond(crowd, step);
     stopwatch.begin("particles");
-    move_particles(crowd, step, drives);
+    move_particles(crowd, step, hydrodynamic_loads);
     stopwatch.begin("lattice");
     fluid.finish_step();
   }
@@ -204,26 +204,27 @@ unsigned int Suspension::burst(const double start, const double size, const unsi
 }
 
 void Suspension::move_particles(const Crowd &crowd, const TimeStep &step,
-                                const std::vector<Drive<2>> &drives)
+                                const std::vector<HydrodynamicLoad<2>> &hydrodynamic_loads)
 {
   if (flow.time.is_steady())
-    for (unsigned int i = 0; i < drives.size(); ++i)
-      assembly.particles[i].velocity += step.size * drives[i].acceleration;
+    for (unsigned int i = 0; i < hydrodynamic_loads.size(); ++i)
+      state.particles[i].velocity += step.size * hydrodynamic_loads[i].acceleration;
   else
   {
-    Assembly<2> moved = integrate(assembly, drives, step, system.container(), system.law());
-    assembly.particles = std::move(moved.particles);
-    assembly.bonds = std::move(moved.bonds);
-    assembly.largest_overlap = std::max(assembly.largest_overlap, moved.largest_overlap);
-    assembly.n_substeps += moved.n_substeps;
+    ParticleState<2> moved =
+        integrate(state, hydrodynamic_loads, step, system.container(), system.law());
+    state.particles = std::move(moved.particles);
+    state.histories = std::move(moved.histories);
+    state.largest_overlap = std::max(state.largest_overlap, moved.largest_overlap);
+    state.n_substeps += moved.n_substeps;
     for (const auto &[id, load] : moved.wall_loads)
-      assembly.wall_loads.try_emplace(id, RigidVector<2>::Zero()).first->second += step.size * load;
+      state.wall_loads.try_emplace(id, RigidVector<2>::Zero()).first->second += step.size * load;
   }
 
-  const std::vector<RigidVector<2>> loads = interaction->conclude(crowd, step, assembly.particles);
+  const std::vector<RigidVector<2>> loads = interaction->conclude(crowd, step, state.particles);
   for (unsigned int i = 0; i < loads.size(); ++i)
   {
-    Particle<2> &particle = assembly.particles[i];
+    Particle<2> &particle = state.particles[i];
     const Particle<2> &before = crowd.particles[i];
     particle.load += step.size * loads[i];
 
@@ -236,7 +237,7 @@ void Suspension::move_particles(const Crowd &crowd, const TimeStep &step,
 
 void Suspension::set_aside_leavers()
 {
-  std::vector<Particle<2>> &particles = assembly.particles;
+  std::vector<Particle<2>> &particles = state.particles;
   const auto gone = std::stable_partition(particles.begin(), particles.end(),
                                           [](const Particle<2> &p) { return !p.has_left; });
   leavers.insert(leavers.end(), gone, particles.end());
@@ -246,31 +247,31 @@ void Suspension::set_aside_leavers()
 /// Turns the integrals into means, and adds the lubrication of resolved particles at this @p time.
 void Suspension::finish_loads(const double duration, const double time)
 {
-  for (Particle<2> &particle : assembly.particles)
+  for (Particle<2> &particle : state.particles)
     particle.load /= duration;
   if (settings.law)
     return;
   const Halo copies = halo();
-  const std::vector<Particle<2>> seen = system.with_copies(assembly.particles, copies);
+  const std::vector<Particle<2>> seen = system.with_copies(state.particles, copies);
 
   const std::vector<RigidVector<2>> films =
       Lubrication<2>(seen, copies, system.container(), system.law(), time)
-          .loads(velocities_of(assembly.particles));
+          .loads(velocities_of(state.particles));
   for (unsigned int i = 0; i < films.size(); ++i)
-    assembly.particles[i].load += films[i];
+    state.particles[i].load += films[i];
 }
 
 void Suspension::save(ArchiveWriter &archive) const
 {
   fluid.save(archive);
-  pace.save(archive);
+  lattice_step.save(archive);
   interaction->save(archive);
 }
 
 void Suspension::restore(const ArchiveReader &archive)
 {
   fluid.restore(archive);
-  pace.restore(archive);
+  lattice_step.restore(archive);
   interaction->restore(archive);
 }
 } // namespace silt::lattice

@@ -1,5 +1,5 @@
 #include <silt/coupling/nitsche/nitsche_terms.h>
-#include <silt/coupling/resolved/ghost_penalty.h>
+#include <silt/fe/ghost_penalty.h>
 
 #include <numeric>
 

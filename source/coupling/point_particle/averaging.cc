@@ -8,7 +8,8 @@ Averaging<dim>::Averaging(const Mesh<dim> &mesh, const unsigned int degree)
       vertices(mesh, 1),
       shares(vertices.basis.values_at(QGauss<dim>(degree + 1).get_points()).transpose())
 {
-  const ScalarVector volumes = collected(moments(Samples::Ones(quadrature.weights.size(), 1)), 0);
+  const ScalarVector volumes =
+      collected(moments(PointValues::Ones(quadrature.weights.size(), 1)), 0);
   inverse_volumes = (owned_entries(volumes) > 0).select(1 / owned_entries(volumes), 0.);
 }
 
@@ -19,12 +20,12 @@ ScalarVector Averaging<dim>::collected(const CellField<dim> &sums,
   ScalarVector total(vertices.partitioner);
   for (unsigned int c = 0; c < sums.cells().n_owned(); ++c)
     vertices.scatter(c, sums.on_cell(c).col(component).data(), total);
-  vertices.collect(std::array{&total});
+  vertices.compress(std::array{&total});
   return total;
 }
 
 template <int dim>
-CellField<dim> Averaging<dim>::moments(const Samples &samples) const
+CellField<dim> Averaging<dim>::moments(const PointValues &samples) const
 {
   CellField<dim> sums(quadrature.cells, 1, samples.cols());
   for (unsigned int c = 0; c < sums.cells().n_owned(); ++c)
@@ -46,7 +47,7 @@ CellField<dim> Averaging<dim>::density(CellField<dim> sums) const
 }
 
 template <int dim>
-CellField<dim> Averaging<dim>::mean(const Samples &samples) const
+CellField<dim> Averaging<dim>::mean(const PointValues &samples) const
 {
   return density(moments(samples));
 }

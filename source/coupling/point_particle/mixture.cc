@@ -169,7 +169,7 @@ std::vector<double> Mixture<dim>::cell_sizes() const
 }
 
 template <int dim>
-Samples Mixture<dim>::slip_force(const CellField<dim> &mean) const
+PointValues Mixture<dim>::slip_force(const CellField<dim> &mean) const
 {
   CellField<dim> stress = solids.blank(dim * dim);
   for (unsigned int c = 0; c < solids.cells().n_owned(); ++c)
@@ -184,8 +184,8 @@ Samples Mixture<dim>::slip_force(const CellField<dim> &mean) const
       }
   averaging.join(stress);
 
-  const Samples slopes = averaging.quadrature.gradients(stress);
-  Samples force = Samples::Zero(slopes.rows(), dim);
+  const PointValues slopes = averaging.quadrature.gradients(stress);
+  PointValues force = PointValues::Zero(slopes.rows(), dim);
   for (int i = 0; i < dim; ++i)
     for (int j = 0; j < dim; ++j)
       force.col(i) -= slopes.col((i * dim + j) * dim + j);

@@ -1,10 +1,10 @@
 #include <silt/base/registry.h>
+#include <silt/coupling/fluid_properties.h>
 #include <silt/coupling/method.h>
 #include <silt/coupling/mixture_view.h>
 #include <silt/coupling/point_particle/size_checks.h>
 #include <silt/coupling/point_particle/transfer.h>
 #include <silt/coupling/steady_frame.h>
-#include <silt/coupling/surroundings.h>
 #include <silt/dem/standard_drag.h>
 #include <silt/mesh/stored_mesh.h>
 
@@ -23,7 +23,7 @@ class PointParticle : public Method<dim>
 {
 public:
   using typename Method<dim>::Particles;
-  using typename Method<dim>::Drives;
+  using typename Method<dim>::Loads;
   using typename Method<dim>::Context;
 
   explicit PointParticle(const Section &root)
@@ -40,9 +40,9 @@ public:
     return 400. * dim * std::pow(flow_settings.degree, dim);
   }
 
-  Surroundings<dim> surroundings(const Mesh<dim> &mesh, const double horizon) const override
+  FluidProperties<dim> surroundings(const Mesh<dim> &mesh, const double horizon) const override
   {
-    Surroundings<dim> result = surroundings_of(flow_settings, mesh, horizon);
+    FluidProperties<dim> result = fluid_properties_of(flow_settings, mesh, horizon);
     result.has_points = true;
     result.regularisation = settings.regularisation;
     return result;
@@ -52,7 +52,7 @@ public:
   {
     context.emplace(run);
     double largest = 0;
-    for (const Census<dim> &group : run.particles.feeder().census())
+    for (const GroupStatistics<dim> &group : run.particles.inserter().group_statistics())
       largest = std::max(largest, group.largest.diameter());
     settings.depth = settings.depth.value_or(largest > 0 ? largest : 1);
     force.emplace(*settings.law, flow_settings.density,
@@ -73,7 +73,7 @@ public:
                    *settings.depth);
     result.unknowns = flow->count_unknowns(averaging->quadrature.region);
     result.memory = (flow_settings.has_time_derivative() ? 800 : 1500) * result.unknowns;
-    for (const Census<dim> &group : context->particles.feeder().census())
+    for (const GroupStatistics<dim> &group : context->particles.inserter().group_statistics())
       result.memory += 1000. * dim * group.count;
     return result;
   }
@@ -103,7 +103,7 @@ public:
     iterations = solves = 0;
   }
 
-  Drives solve() override;
+  Loads solve() override;
 
   FluidStep<dim> end_step(Particles &moved) override;
 
@@ -155,7 +155,7 @@ private:
 
   /// Of the step in hand.
   TimeStep step;
-  Samples old_velocity;
+  PointValues old_velocity;
   std::optional<CellField<dim>> old_mean;
   std::vector<Tensor<1, dim>> seen_velocities;
   std::vector<typename PointForce<dim>::Linearised> linearised;
@@ -174,10 +174,10 @@ double PointParticle<dim>::longest_step() const
     smallest_cell = std::min(smallest_cell, (*context->mesh.cells())[c].shortest_edge());
   smallest_cell = Utilities::MPI::min(smallest_cell, context->mesh.communicator());
 
-  const Surroundings<3> fluid{
+  const FluidProperties<3> fluid{
       {}, flow_settings.density, flow_settings.density * flow_settings.viscosity};
   std::vector<double> falling;
-  for (const Census<dim> &group : context->particles.feeder().census())
+  for (const GroupStatistics<dim> &group : context->particles.inserter().group_statistics())
   {
     const Particle<dim> &particle = group.largest;
     const double gravity = particle.kind->is_free(0) ? context->gravity.norm() : 0;
@@ -231,21 +231,21 @@ void PointParticle<dim>::linearise(const Particles &particles)
 }
 
 template <int dim>
-typename PointParticle<dim>::Drives PointParticle<dim>::solve()
+typename PointParticle<dim>::Loads PointParticle<dim>::solve()
 {
   if (flow_settings.time.is_steady())
-    return Drives(owned().size());
+    return Loads(owned().size());
   if (flow_settings.is_quasi_steady && step.number == 1)
   {
     Particles waiting = owned();
     settle(waiting);
   }
   linearise(owned());
-  Drives drives;
-  drives.reserve(linearised.size());
+  Loads hydrodynamic_loads;
+  hydrodynamic_loads.reserve(linearised.size());
   for (const auto &own : linearised)
-    drives.push_back(own.drive);
-  return drives;
+    hydrodynamic_loads.push_back(own.hydrodynamic);
+  return hydrodynamic_loads;
 }
 
 /// A free particle resists only a change of the flow. One that is held resists the flow itself,
@@ -266,9 +266,9 @@ VolumeTerms PointParticle<dim>::volume_terms(const std::vector<Transfer<dim>> &t
     amounts[i][dim + 1] = held;
   }
   const FluidQuadrature<dim> &quadrature = averaging->quadrature;
-  const Samples rates = (weights.current > 0 ? weights.current : 1 / duration) /
-                        flow_settings.density *
-                        quadrature.values(mixture->template density<dim + 2>(std::move(amounts)));
+  const PointValues rates =
+      (weights.current > 0 ? weights.current : 1 / duration) / flow_settings.density *
+      quadrature.values(mixture->template density<dim + 2>(std::move(amounts)));
 
   VolumeTerms terms{rates.leftCols(dim) + rates.col(dim).asDiagonal() * old_velocity,
                     rates.col(dim) + rates.col(dim + 1), true};
@@ -328,7 +328,7 @@ template <int dim>
 void PointParticle<dim>::settle(Particles &particles)
 {
   const double tolerance = std::max(100 * flow_settings.tolerance, 1e-10);
-  for (unsigned int n = 0; n < 5 * flow_settings.most_newton_steps; ++n)
+  for (unsigned int n = 0; n < 5 * flow_settings.max_newton_steps; ++n)
   {
     linearise(particles);
     std::vector<Transfer<dim>> transfers;
@@ -336,11 +336,12 @@ void PointParticle<dim>::settle(Particles &particles)
     for (std::size_t i = 0; i < particles.size(); ++i)
     {
       Particle<dim> &particle = particles[i];
-      const Drive<dim> &drive = linearised[i].drive;
+      const HydrodynamicLoad<dim> &hydrodynamic = linearised[i].hydrodynamic;
       const bool counts = flow_settings.time.is_steady() || !particle.kind->is_free(0);
-      const RigidVector<dim> drag = rigid_diagonal<dim>(drive.added_drag[0], drive.added_drag[1]);
+      const RigidVector<dim> drag =
+          rigid_diagonal<dim>(hydrodynamic.added_drag[0], hydrodynamic.added_drag[1]);
       const RigidVector<dim> change =
-          particle.kind->free_part((drive.load + particle.own_load(0)).cwiseQuotient(drag));
+          particle.kind->free_part((hydrodynamic.load + particle.own_load(0)).cwiseQuotient(drag));
       transfers.push_back(
           counts ? Transfer<dim>::steady(particle, linearised[i], drag.cwiseProduct(change))
                  : Transfer<dim>());

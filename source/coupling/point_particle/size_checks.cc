@@ -1,6 +1,6 @@
 #include <silt/base/mpi.h>
+#include <silt/coupling/fluid_properties.h>
 #include <silt/coupling/point_particle/size_checks.h>
-#include <silt/coupling/surroundings.h>
 
 #include <fmt/format.h>
 
@@ -41,7 +41,7 @@ check_point_particles(const ParticleSystem<dim> &particles, const std::vector<do
     warnings.push_back(complaint);
 
   check_anchor(flow, particles, settings.is_two_way);
-  for (const Census<dim> &group : particles.feeder().census())
+  for (const GroupStatistics<dim> &group : particles.inserter().group_statistics())
   {
     const ParticleKind<dim> &kind = *group.largest.kind;
 

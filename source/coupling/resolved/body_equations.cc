@@ -81,8 +81,9 @@ double BodyEquations<dim>::longest_first_step(const Particle<dim> &particle) con
   const double force = (linear_part<dim>(buoyant_weight(particle) + particle.own_load(0)) -
                         particle.volume() * settings.mean_pressure_gradient)
                            .norm();
-  const double mass = (particle.kind->density + Surroundings<dim>::added_mass * settings.density) *
-                      particle.volume();
+  const double mass =
+      (particle.kind->density + FluidProperties<dim>::added_mass * settings.density) *
+      particle.volume();
   const double drag =
       3 * numbers::PI * settings.density * settings.viscosity * (dim == 2 ? 1 : diameter);
   if (force == 0)

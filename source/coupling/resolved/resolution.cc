@@ -10,7 +10,7 @@ resolution_warnings(const ParticleSystem<dim> &particles, const Mesh<dim> &mesh,
                     const Bodies<dim> &bodies, const std::vector<Particle<dim>> &of_bodies,
                     const Tensor<1, dim> &gravity, const FlowSettings<dim> &flow)
 {
-  const std::vector<Census<dim>> &groups = particles.feeder().census();
+  const std::vector<GroupStatistics<dim>> &groups = particles.inserter().group_statistics();
   std::vector<double> fewest(groups.size(), std::numeric_limits<double>::max());
   for (unsigned int c = 0; c < mesh.cells()->n_owned(); ++c)
     for (const Body<dim> *body : bodies.near((*mesh.cells())[c].bounding_box()))

@@ -1,7 +1,7 @@
-#include <silt/coupling/resolved/cut_cells.h>
+#include <silt/coupling/fluid_properties.h>
 #include <silt/coupling/resolved/resolution.h>
 #include <silt/coupling/resolved/resolved_method.h>
-#include <silt/coupling/surroundings.h>
+#include <silt/fe/cut_cells.h>
 
 #include <fmt/format.h>
 
@@ -43,10 +43,10 @@ std::optional<CellsNeeded> ResolvedMethod<dim>::cells_for(const double reynolds)
 }
 
 template <int dim>
-Surroundings<dim> ResolvedMethod<dim>::surroundings(const Mesh<dim> &mesh,
-                                                    const double horizon) const
+FluidProperties<dim> ResolvedMethod<dim>::surroundings(const Mesh<dim> &mesh,
+                                                       const double horizon) const
 {
-  Surroundings<dim> result = surroundings_of(settings, mesh, horizon);
+  FluidProperties<dim> result = fluid_properties_of(settings, mesh, horizon);
   result.responds = loop == Loop::implicit;
   return result;
 }
@@ -154,7 +154,7 @@ void ResolvedMethod<dim>::begin_step(const TimeStep &step, const Particles &pred
   }
   halo.update(rows);
 
-  flow->begin_step(step, weights, std::move(location.region), history_map(),
+  flow->begin_step(step, weights, std::move(location.region), ale_map(),
                    [&](const FluidRegion<dim> &region, const std::vector<double> &speeds) {
                      SurfaceTerms<dim> surfaces = boundary->terms(
                          setting(), region,
@@ -173,7 +173,7 @@ void ResolvedMethod<dim>::begin_step(const TimeStep &step, const Particles &pred
 }
 
 template <int dim>
-typename ResolvedMethod<dim>::Drives ResolvedMethod<dim>::solve()
+typename ResolvedMethod<dim>::Loads ResolvedMethod<dim>::solve()
 {
   Vectors loads = contacts.loads();
   for (RigidVector<dim> &load : loads)
@@ -187,26 +187,26 @@ typename ResolvedMethod<dim>::Drives ResolvedMethod<dim>::solve()
         filtered[i].means.template head<n_rigid_modes<dim>>() - velocities[i];
     velocities[i] += seen[i].kind->free_part(rest) - equations[i].rows.freedom * rest;
   }
-  drives = contacts.drives(velocities);
-  for (unsigned int i = 0; i < drives.size(); ++i)
-    drives[i].resolution = seen[i].trail.resolution;
+  hydrodynamic_loads = contacts.hydrodynamic_loads(velocities);
+  for (unsigned int i = 0; i < hydrodynamic_loads.size(); ++i)
+    hydrodynamic_loads[i].resolution = seen[i].trail.resolution;
 
   if (loop == Loop::frozen)
   {
     // The DEM has its own lubrication.
     const Vectors all = fluid_loads();
     const Vectors lubrication = contacts.lubrication().loads(velocities);
-    for (unsigned int i = 0; i < drives.size(); ++i)
+    for (unsigned int i = 0; i < hydrodynamic_loads.size(); ++i)
     {
-      drives[i].load.setZero();
+      hydrodynamic_loads[i].load.setZero();
       if (seen[i].kind->is_free(dim))
-        drives[i].acceleration =
+        hydrodynamic_loads[i].acceleration =
             seen[i]
                 .kind->free_part(all[i] - lubrication[i] + body_equations->buoyant_weight(seen[i]))
                 .cwiseQuotient(seen[i].inertia());
     }
   }
-  return drives;
+  return hydrodynamic_loads;
 }
 
 template <int dim>
@@ -230,7 +230,7 @@ FluidStep<dim> ResolvedMethod<dim>::end_step(Particles &moved)
         {seen[i].orientation, before.trail.orientations[0]},
         weights_of(i).next_second(particle.momentum(particle.velocity),
                                   before.momentum(before.velocity), before.trail.second),
-        contacts.smooth_load(before, particle, drives[i],
+        contacts.smooth_load(before, particle, hydrodynamic_loads[i],
                              context->particles.container().surroundings, previous_size),
         seen[i].trail.resolution};
     momentum += particle.volume() * rigid_velocity<dim>(velocities[i], seen[i].arm());
@@ -270,10 +270,10 @@ void ResolvedMethod<dim>::check_solvable() const
   check_anchor(settings, context->particles);
 
   // Below twice the added mass, the lagging force makes BDF2's shortest oscillation grow.
-  for (const Census<dim> &group : context->particles.feeder().census())
+  for (const GroupStatistics<dim> &group : context->particles.inserter().group_statistics())
     if (const ParticleKind<dim> &kind = *group.largest.kind;
         loop == Loop::frozen && kind.motion == Motion::free &&
-        kind.density <= 2 * Surroundings<dim>::added_mass * settings.density)
+        kind.density <= 2 * FluidProperties<dim>::added_mass * settings.density)
       throw coupling.error(
           "Loop", fmt::format("the explicit loop is unstable for \"{}\", whose density is {:.3g} "
                               "times the fluid's. Use Loop = implicit",
@@ -316,12 +316,11 @@ const StepWeights &ResolvedMethod<dim>::weights_of(const unsigned int i) const
 }
 
 template <int dim>
-typename ParticleMap<dim>::Travel
-ResolvedMethod<dim>::travel_of(const Particle<dim> &particle) const
+typename BodyAleMap<dim>::Travel ResolvedMethod<dim>::travel_of(const Particle<dim> &particle) const
 {
   const Tensor<1, dim> shift =
       context->mesh.periodicity().shortest(particle.position - particle.trail.position);
-  typename ParticleMap<dim>::Travel travel{{shift, shift + particle.trail.shift}};
+  typename BodyAleMap<dim>::Travel travel{{shift, shift + particle.trail.shift}};
   for (int age = 0; age < 2 && !particle.is_round() && particle.kind->motion != Motion::fixed;
        ++age)
     travel.turns[age] =
@@ -336,8 +335,8 @@ void ResolvedMethod<dim>::place(const Particles &particles)
 {
   std::vector<double> reaches;
   for (const Particle<dim> &particle : particles)
-    reaches.push_back(ParticleMap<dim>::width_of(particle.radius(), travel_of(particle).shifts));
-  halo = context->particles.halo(particles, reaches, context->mesh.cells()->territory(0));
+    reaches.push_back(BodyAleMap<dim>::width_of(particle.radius(), travel_of(particle).shifts));
+  halo = context->particles.halo(particles, reaches, context->mesh.cells()->subdomain_boxes(0));
   seen = context->particles.with_copies(particles, halo);
   bodies.emplace(bodies_of(seen), context->mesh.periodicity());
 }
@@ -352,9 +351,9 @@ void ResolvedMethod<dim>::measure_resolutions(std::vector<double> resolutions)
 
 /// The map between the places at which the fluid saw the particles.
 template <int dim>
-HistoryMap<dim> ResolvedMethod<dim>::history_map() const
+AleMap<dim> ResolvedMethod<dim>::ale_map() const
 {
-  std::vector<typename ParticleMap<dim>::Travel> travels;
+  std::vector<typename BodyAleMap<dim>::Travel> travels;
   bool any_moves = false;
   for (const Particle<dim> &particle : seen)
   {
@@ -362,7 +361,7 @@ HistoryMap<dim> ResolvedMethod<dim>::history_map() const
     any_moves =
         any_moves || shifts[0].norm() + shifts[1].norm() + turns[0].norm() + turns[1].norm() > 0;
   }
-  return any_moves ? ParticleMap<dim>(*bodies, travels, context->mesh.walls()) : HistoryMap<dim>();
+  return any_moves ? BodyAleMap<dim>(*bodies, travels, context->mesh.walls()) : AleMap<dim>();
 }
 
 /// For each body, the larger of its own speed and the flow's in the cells that it cuts.
@@ -377,7 +376,7 @@ std::vector<double> ResolvedMethod<dim>::speeds_around(const FluidRegion<dim> &r
   {
     // The penalties stay the same through Newton's method, so they go by what the deck suggests.
     std::vector<double> expected;
-    for (const Census<dim> &group : context->particles.feeder().census())
+    for (const GroupStatistics<dim> &group : context->particles.inserter().group_statistics())
       expected.push_back(expected_speed(group, context->particles.container(),
                                         context->gravity.norm(), settings.time));
     for (unsigned int i = 0; i < seen.size(); ++i)

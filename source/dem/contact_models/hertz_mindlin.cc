@@ -33,24 +33,25 @@ public:
     poisson = materials.add("Poisson ratio", 0.3, "Poisson's ratio.", {-0.99, 0.5});
   }
 
-  double prepare(const std::vector<Encounter> &encounters) override
+  double prepare(const std::vector<MaterialPair> &material_pairs) override
   {
-    are_discs = dim == 2 && (encounters.empty() || !encounters.front().are_planar_spheres);
+    are_discs = dim == 2 && (material_pairs.empty() || !material_pairs.front().are_planar_spheres);
     double default_young = 0;
-    for (const Encounter &encounter : encounters)
-      default_young = std::max(default_young, 2 * needed_modulus(encounter, encounter.overlap));
+    for (const MaterialPair &material_pair : material_pairs)
+      default_young =
+          std::max(default_young, 2 * needed_modulus(material_pair, material_pair.overlap));
 
     DampingRatios damping(!are_discs);
     double substep = std::numeric_limits<double>::max();
-    for (const Encounter &encounter : encounters)
+    for (const MaterialPair &material_pair : material_pairs)
     {
-      const Pair &pair = pairs.emplace_back(mix(encounter, default_young, damping));
+      const Pair &pair = pairs.emplace_back(mix(material_pair, default_young, damping));
       // The overlap that this modulus leads to.
-      double overlap = encounter.overlap;
+      double overlap = material_pair.overlap;
       for (int i = 0; i < 20; ++i)
-        overlap *= std::pow(needed_modulus(encounter, overlap) / pair.modulus, 0.4);
-      const double slope = exponent() * pair.modulus * width(encounter.radius, overlap);
-      substep = std::min(substep, spring_substep(slope, encounter.lightest, pair.damping));
+        overlap *= std::pow(needed_modulus(material_pair, overlap) / pair.modulus, 0.4);
+      const double slope = exponent() * pair.modulus * width(material_pair.radius, overlap);
+      substep = std::min(substep, spring_substep(slope, material_pair.lightest, pair.damping));
     }
     return substep;
   }
@@ -150,19 +151,20 @@ private:
   }
 
   /// The modulus at which the spring has taken up the work of impact and load at @p overlap.
-  double needed_modulus(const Encounter &encounter, const double overlap) const
+  double needed_modulus(const MaterialPair &material_pair, const double overlap) const
   {
-    const double work =
-        encounter.heaviest * encounter.speed * encounter.speed / 2 + encounter.load * overlap;
-    return (exponent() + 1) * work / (width(encounter.radius, overlap) * overlap * overlap);
+    const double work = material_pair.heaviest * material_pair.speed * material_pair.speed / 2 +
+                        material_pair.load * overlap;
+    return (exponent() + 1) * work / (width(material_pair.radius, overlap) * overlap * overlap);
   }
 
-  Pair mix(const Encounter &encounter, const double default_young, DampingRatios &damping) const
+  Pair mix(const MaterialPair &material_pair, const double default_young,
+           DampingRatios &damping) const
   {
     double compliance = 0;
     double shear_compliance = 0;
-    for (const unsigned int material : {encounter.first, encounter.second})
-      if (!encounter.is_wall || material == encounter.first || young.stated(material))
+    for (const unsigned int material : {material_pair.first, material_pair.second})
+      if (!material_pair.is_wall || material == material_pair.first || young.stated(material))
       {
         const double modulus = young.of(material).value_or(default_young);
         const double ratio = *poisson.of(material);
@@ -170,9 +172,9 @@ private:
         shear_compliance += 2 * (2 - ratio) * (1 + ratio) / modulus;
       }
     return {1 / compliance, 4 * exponent() * compliance / shear_compliance,
-            damping(*restitution.of(encounter.first, encounter.second)),
-            *friction.of(encounter.first, encounter.second),
-            *rolling.of(encounter.first, encounter.second)};
+            damping(*restitution.of(material_pair.first, material_pair.second)),
+            *friction.of(material_pair.first, material_pair.second),
+            *rolling.of(material_pair.first, material_pair.second)};
   }
 
   /// How much of a @p load stays within @p limit. There is no branch, because that is hard to

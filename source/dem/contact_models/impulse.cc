@@ -24,20 +24,22 @@ public:
     friction = materials.add_friction();
   }
 
-  double prepare(const std::vector<Encounter> &encounters) override
+  double prepare(const std::vector<MaterialPair> &material_pairs) override
   {
     double substep = std::numeric_limits<double>::max();
-    for (const Encounter &encounter : encounters)
+    for (const MaterialPair &material_pair : material_pairs)
     {
-      pairs.push_back({*restitution.of(encounter.first, encounter.second),
-                       *friction.of(encounter.first, encounter.second), encounter.overlap / 2});
+      pairs.push_back({*restitution.of(material_pair.first, material_pair.second),
+                       *friction.of(material_pair.first, material_pair.second),
+                       material_pair.overlap / 2});
       // A collision is seen only after a substep, and a light body passes a heavy one's
       // momentum on in portions.
-      const double portions = encounter.heaviest / encounter.lightest;
-      substep = std::min(substep, encounter.overlap / (5 * encounter.speed * std::sqrt(portions)));
-      if (encounter.load > 0)
-        substep = std::min(
-            substep, spring_substep(encounter.load / encounter.overlap, encounter.lightest, 0));
+      const double portions = material_pair.heaviest / material_pair.lightest;
+      substep = std::min(substep,
+                         material_pair.overlap / (5 * material_pair.speed * std::sqrt(portions)));
+      if (material_pair.load > 0)
+        substep = std::min(substep, spring_substep(material_pair.load / material_pair.overlap,
+                                                   material_pair.lightest, 0));
     }
     return substep;
   }

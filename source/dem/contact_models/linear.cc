@@ -30,24 +30,26 @@ public:
                               Range::positive());
   }
 
-  double prepare(const std::vector<Encounter> &encounters) override
+  double prepare(const std::vector<MaterialPair> &material_pairs) override
   {
     double default_stiffness = 0;
-    for (const Encounter &encounter : encounters)
+    for (const MaterialPair &material_pair : material_pairs)
       default_stiffness = std::max(
-          default_stiffness, encounter.heaviest * std::pow(encounter.speed / encounter.overlap, 2) +
-                                 2 * encounter.load / encounter.overlap);
+          default_stiffness,
+          material_pair.heaviest * std::pow(material_pair.speed / material_pair.overlap, 2) +
+              2 * material_pair.load / material_pair.overlap);
 
     DampingRatios damping(false);
     double substep = std::numeric_limits<double>::max();
-    for (const Encounter &encounter : encounters)
+    for (const MaterialPair &material_pair : material_pairs)
     {
-      const unsigned int first = encounter.first;
-      const Pair &pair =
-          pairs.emplace_back(Pair{stiffness.of(first, encounter.second).value_or(default_stiffness),
-                                  damping(*restitution.of(first, encounter.second)),
-                                  *friction.of(first, encounter.second)});
-      substep = std::min(substep, spring_substep(pair.stiffness, encounter.lightest, pair.damping));
+      const unsigned int first = material_pair.first;
+      const Pair &pair = pairs.emplace_back(
+          Pair{stiffness.of(first, material_pair.second).value_or(default_stiffness),
+               damping(*restitution.of(first, material_pair.second)),
+               *friction.of(first, material_pair.second)});
+      substep =
+          std::min(substep, spring_substep(pair.stiffness, material_pair.lightest, pair.damping));
     }
     return slip_rate ? std::min(substep, 0.05 / *slip_rate) : substep;
   }

@@ -30,28 +30,29 @@ public:
         "The ε′ of the repulsion. By default the force keeps its slope.", Range::positive());
   }
 
-  double prepare(const std::vector<Encounter> &encounters) override
+  double prepare(const std::vector<MaterialPair> &material_pairs) override
   {
     double default_softness = std::numeric_limits<double>::max();
-    for (const Encounter &encounter : encounters)
+    for (const MaterialPair &material_pair : material_pairs)
     {
-      const double reach = share * encounter.diameter;
-      const double work =
-          encounter.heaviest * encounter.speed * encounter.speed / 2 + encounter.load * reach;
+      const double reach = share * material_pair.diameter;
+      const double work = material_pair.heaviest * material_pair.speed * material_pair.speed / 2 +
+                          material_pair.load * reach;
       default_softness =
-          std::min(default_softness, encounter.distance * std::pow(reach, 3) / (3 * work));
+          std::min(default_softness, material_pair.distance * std::pow(reach, 3) / (3 * work));
     }
 
     double substep = std::numeric_limits<double>::max();
-    for (const Encounter &encounter : encounters)
+    for (const MaterialPair &material_pair : material_pairs)
     {
       const double outer =
-          softness.of(encounter.first, encounter.second).value_or(default_softness);
-      const double even = outer / (2 * share * encounter.diameter);
-      const double inner = overlap_softness.of(encounter.first, encounter.second).value_or(even);
+          softness.of(material_pair.first, material_pair.second).value_or(default_softness);
+      const double even = outer / (2 * share * material_pair.diameter);
+      const double inner =
+          overlap_softness.of(material_pair.first, material_pair.second).value_or(even);
       pairs.push_back({outer, inner});
-      substep = std::min(substep, spring_substep(encounter.distance / std::min(even, inner),
-                                                 encounter.lightest, 0));
+      substep = std::min(substep, spring_substep(material_pair.distance / std::min(even, inner),
+                                                 material_pair.lightest, 0));
     }
     return substep;
   }

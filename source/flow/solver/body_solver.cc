@@ -208,7 +208,7 @@ typename BodySolver<dim>::Modes BodySolver<dim>::solve(const Modes &loads) const
     Modes product(halo.size(), RigidVector<dim>::Zero());
     for (const auto &[pair, block] : matrices->local)
       product[pair.first] += block * direction[pair.second];
-    halo.collect(product);
+    halo.compress(product);
     const double length = energy / dot(direction, product);
     owned(solution) += length * owned(direction);
     owned(residual) -= length * owned(product);

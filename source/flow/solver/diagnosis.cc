@@ -57,7 +57,7 @@ template <int dim>
 std::string diagnose_linear_solve(const LinearSystem<dim> &system, const double gain)
 {
   const Extremes extremes(system);
-  if (system.step.settings.most_iterations < 200 && std::isfinite(gain))
+  if (system.step.settings.max_iterations < 200 && std::isfinite(gain))
     return "That is few for this solver. Raise Solver/Maximum iterations";
   if (std::string cause = common_cause(system, extremes); !cause.empty())
     return cause;
@@ -84,7 +84,7 @@ template <int dim>
 std::string diagnose_newton(const LinearSystem<dim> &system, const double gain)
 {
   const Extremes extremes(system);
-  if (system.step.settings.most_newton_steps < 15 && std::isfinite(gain))
+  if (system.step.settings.max_newton_steps < 15 && std::isfinite(gain))
     return "That is few for this solver. Raise Solver/Maximum Newton steps";
   if (std::string cause = common_cause(system, extremes); !cause.empty())
     return cause;

@@ -1,52 +1,13 @@
 #include <silt/flow/solver/diagnosis.h>
-#include <silt/flow/solver/flexible_gmres.h>
 #include <silt/flow/solver/krylov_solver.h>
 #include <silt/flow/solver/schur_preconditioner.h>
 #include <silt/flow/solver/velocity_preconditioner.h>
+#include <silt/solvers/flexible_gmres.h>
 
 #include <fmt/format.h>
 
 namespace silt
 {
-ResidualNorm::ResidualNorm(const FlowVector &diagonal) : roots(diagonal)
-{
-  for (unsigned int b = 0; b < roots.n_blocks(); ++b)
-    owned_entries(roots.block(b)) = owned_entries(roots.block(b)).sqrt();
-}
-
-void ResidualNorm::weigh(FlowVector &result, const FlowVector &residual) const
-{
-  for (unsigned int b = 0; b < roots.n_blocks(); ++b)
-    owned_entries(result.block(b)) =
-        owned_entries(residual.block(b)) /
-        owned_entries(roots.block(b)).max(std::numeric_limits<double>::min());
-}
-
-void ResidualNorm::unweigh(FlowVector &result, const FlowVector &weighted) const
-{
-  for (unsigned int b = 0; b < roots.n_blocks(); ++b)
-    owned_entries(result.block(b)) =
-        owned_entries(weighted.block(b)) * owned_entries(roots.block(b));
-}
-
-double ResidualNorm::operator()(const FlowVector &residual) const
-{
-  double square = 0;
-  for (unsigned int b = 0; b < roots.n_blocks(); ++b)
-    square += (owned_entries(residual.block(b)) /
-               owned_entries(roots.block(b)).max(std::numeric_limits<double>::min()))
-                  .square()
-                  .sum();
-  return std::sqrt(Utilities::MPI::sum(square, roots.block(0).get_mpi_communicator()));
-}
-
-FlowVector ResidualNorm::diagonal() const
-{
-  FlowVector squares = roots;
-  unweigh(squares, squares);
-  return squares;
-}
-
 template <int dim>
 struct KrylovSolver<dim>::Preconditioner
 {
@@ -91,8 +52,8 @@ FlowVector KrylovSolver<dim>::solve(const LinearSystem<dim> &system, const FlowV
     preconditioner->apply(direction, weighted);
   };
   const auto multiply = [&](FlowVector &product, FlowVector &direction) {
-    // Rounding has taken it a little out of the restriction.
-    system.step.restriction.apply(direction);
+    // Rounding has taken it a little out of the constraints.
+    system.step.constraints.apply(direction);
     system.apply(product, direction);
     norm.weigh(product, product);
   };
@@ -102,11 +63,11 @@ FlowVector KrylovSolver<dim>::solve(const LinearSystem<dim> &system, const FlowV
   FlowVector change = system.step.vector();
   bool has_changed = system.step.quadrature.has_cut_cells() && recycler == nullptr;
   if (has_changed)
-    preconditioner->velocity.band_smoother().apply(change, residual);
+    preconditioner->velocity.schwarz_smoother().apply(change, residual);
 
   // Each vector of the basis costs 8 or 12 bytes an unknown, once it is used.
   const unsigned int basis_size = system.linearisation.reaction == 0 ? 100 : 30;
-  const unsigned int most = system.step.settings.most_iterations;
+  const unsigned int most = system.step.settings.max_iterations;
   for (unsigned int used = 0;; has_changed = true)
   {
     FlowVector rest = system.step.vector();
@@ -119,7 +80,7 @@ FlowVector KrylovSolver<dim>::solve(const LinearSystem<dim> &system, const FlowV
                                                      target, most - used, 120, change)
                                    : flexible_gmres(precondition, multiply, std::move(rest), target,
                                                     std::min(basis_size, most - used), change);
-    system.step.restriction.apply(change);
+    system.step.constraints.apply(change);
     used += count;
     iterations += count;
     if (!std::isfinite(size))

@@ -1,7 +1,7 @@
-#include <silt/flow/solver/anderson_mixing.h>
 #include <silt/flow/solver/diagnosis.h>
 #include <silt/flow/solver/diagonal.h>
 #include <silt/flow/solver/nonlinear_solver.h>
+#include <silt/solvers/anderson_mixing.h>
 
 #include <fmt/format.h>
 
@@ -31,7 +31,7 @@ NonlinearSolver<dim>::NonlinearSolver(const typename System::Step &step,
       convection(std::move(convection)), is_linear(this->convection.known_velocity.has_value()),
       starts_close(reaction > 0 || speed_of<dim>(x) > 0), stopwatch(stopwatch), x(x)
 {
-  step.restriction.impose(x, step.time);
+  step.constraints.impose(x, step.time);
   if (const MovingFrame<dim> *frame = this->convection.frame; frame && frame->ambient_flow)
     ambient_gradient = step.quadrature.gradients(*frame->ambient_flow);
 }
@@ -99,9 +99,9 @@ bool NonlinearSolver<dim>::is_step_short() const
 
 /// The step's own operator serves, since in a short step inertia outweighs its other terms.
 template <int dim>
-Samples NonlinearSolver<dim>::project_history(const Samples &extrapolated)
+PointValues NonlinearSolver<dim>::project_history(const PointValues &extrapolated)
 {
-  const auto difference = [&](const FlowVector &vector) -> Samples {
+  const auto difference = [&](const FlowVector &vector) -> PointValues {
     return step.quadrature.values(velocity_field(step.spaces, step.rigid, vector)) - extrapolated;
   };
   // The solution is free of divergence. It is taken as close to the history as that allows.
@@ -121,7 +121,7 @@ Samples NonlinearSolver<dim>::project_history(const Samples &extrapolated)
   // The pressure that holds it there is the impulse.
   x.block(pressure_block<dim>) -= way.block(pressure_block<dim>);
   way += x;
-  Samples change = difference(way);
+  PointValues change = difference(way);
   system->add_force(reaction * change);
   if (!is_linear)
     ingredients.source += reaction * change;
@@ -139,12 +139,12 @@ FlowVector NonlinearSolver<dim>::full_residual() const
 }
 
 template <int dim>
-void NonlinearSolver<dim>::linearise_about(const Samples &velocity, const Samples &gradient,
+void NonlinearSolver<dim>::linearise_about(const PointValues &velocity, const PointValues &gradient,
                                            const Tensor<1, dim> &frame_velocity)
 {
   stopwatch.begin("assembly");
   system.reset();
-  Samples transport = velocity - convection.map_velocity;
+  PointValues transport = velocity - convection.map_velocity;
   for (int d = 0; d < dim && convection.frame; ++d)
     transport.col(d).array() -= frame_velocity[d];
   system = std::make_shared<System>(step, ingredients, reaction, transport, gradient);
@@ -162,7 +162,7 @@ void NonlinearSolver<dim>::linearise_about(const Samples &velocity, const Sample
 
   if (convection.frame && convection.frame->ambient_flow)
   {
-    Samples force = Samples::Zero(transport.rows(), dim);
+    PointValues force = PointValues::Zero(transport.rows(), dim);
     for (int d = 0; d < dim; ++d)
       force -= frame_velocity[d] * ambient_gradient(Eigen::all, Eigen::seqN(d, dim, dim));
     system->add_force(force);
@@ -173,7 +173,7 @@ template <int dim>
 void NonlinearSolver<dim>::linearise_about_solution(const bool with_newton_terms)
 {
   const CellField<dim> velocity = velocity_field(step.spaces, step.rigid, x);
-  Samples gradient = with_newton_terms ? step.quadrature.gradients(velocity) : Samples();
+  PointValues gradient = with_newton_terms ? step.quadrature.gradients(velocity) : PointValues();
   const MovingFrame<dim> *frame = convection.frame;
   linearise_about(step.quadrature.values(velocity), gradient,
                   frame ? frame->velocity + step.rigid.frame_velocity(x) : Tensor<1, dim>());
@@ -188,7 +188,7 @@ void NonlinearSolver<dim>::linearise_about_solution(const bool with_newton_terms
 template <int dim>
 FlowVector NonlinearSolver<dim>::restricted(FlowVector vector) const
 {
-  step.restriction.apply(vector);
+  step.constraints.apply(vector);
   return vector;
 }
 
@@ -209,7 +209,7 @@ template <int dim>
 void NonlinearSolver<dim>::choose_target()
 {
   FlowVector at_rest = step.vector();
-  step.restriction.impose(at_rest, step.time);
+  step.constraints.impose(at_rest, step.time);
   const double scale =
       std::max((*norm)(restricted(at_rest.linfty_norm() > 0 ? system->residual(at_rest)
                                                             : system->sources())),
@@ -296,7 +296,7 @@ void NonlinearSolver<dim>::iterate()
   for (unsigned int n = 0; error() > target || (n == 0 && is_steady); ++n)
   {
     const double before = error();
-    if (n == step.settings.most_newton_steps)
+    if (n == step.settings.max_newton_steps)
       throw RunError(fmt::format("Newton's method did not converge: after {} steps the residual "
                                  "is {:.3g} times its target. {}",
                                  n, before / target, diagnose_newton(*system, before / first)));

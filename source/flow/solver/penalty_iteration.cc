@@ -36,7 +36,7 @@ void iterate_penalties(NonlinearSolver<dim> &solver, FlowVector &x,
     if (miss > 1e4 * least)
       throw RunError("the penalty iteration diverges. Lower Force coupling/Penalty, or use "
                      "Iteration = krylov");
-    if (n == penalty.most_steps)
+    if (n == penalty.max_steps)
       throw RunError(fmt::format("the penalty iteration has not converged in {} steps. Raise Force "
                                  "coupling/Maximum iterations, or use Iteration = krylov",
                                  n));

@@ -1,5 +1,5 @@
 #include <silt/flow/solver/permeability.h>
-#include <silt/flow/solver/scalar_matrix.h>
+#include <silt/solvers/scalar_matrix.h>
 
 namespace silt
 {
@@ -32,7 +32,7 @@ std::vector<double> wall_friction(const LinearSystem<dim> &system, const bool wi
     const std::vector<double> load(space.basis.size(), cells[c].volume() / space.basis.size());
     space.scatter(c, load.data(), source);
   }
-  space.collect(std::array{&source});
+  space.compress(std::array{&source});
 
   ScalarVector permeability(space.partitioner);
   AssembledMatrix(space, std::move(blocks), is_unknown, AssembledMatrix::Inverse::two_cycles)

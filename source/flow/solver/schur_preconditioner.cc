@@ -19,7 +19,7 @@ PressureProblem<dim> problem_of(const LinearSystem<dim> &system, const FormOfCel
       [form_of](const unsigned int cell, unsigned int /*degree*/) { return form_of(cell); },
       {},
       [&step](const ScalarSpace<dim> &space) {
-        return &space == &step.spaces.pressure ? step.restriction.pressure_unknowns()
+        return &space == &step.spaces.pressure ? step.constraints.pressure_unknowns()
                                                : touches_fluid(space, step.quadrature.region);
       }};
   for (const auto &cut : step.quadrature.region.cut)

@@ -20,7 +20,7 @@ ScalarForm<dim> smoothing_form(const Linearisation<dim> &linearisation, const un
 
 /// Zero on the band.
 template <int dim>
-Eigen::ArrayXd bulk_inverse(const ScalarVector &diagonal, const BandSmoother<dim> &band)
+Eigen::ArrayXd bulk_inverse(const ScalarVector &diagonal, const SchwarzSmoother<dim> &band)
 {
   Eigen::ArrayXd inverse(diagonal.locally_owned_size());
   for (unsigned int i = 0; i < inverse.size(); ++i)
@@ -77,7 +77,7 @@ void VelocityPreconditioner<dim>::relax_bodies(const FlowVector &residual) const
   const RigidUnknowns<dim> &rigid = system.step.rigid;
   correction = 0;
   rigid.add_lift(correction, bodies->solve(rigid.test_with_lifts(residual)));
-  system.step.restriction.apply(correction);
+  system.step.constraints.apply(correction);
 }
 
 template <int dim>
@@ -89,13 +89,13 @@ void VelocityPreconditioner<dim>::relax_bulk(const FlowVector &residual) const
                  velocity_blocks<dim>(std::as_const(product)), [&] {
                    for (int d = 0; d < dim; ++d)
                      product.block(d) = 0;
-                   space.open(velocity_blocks<dim>(std::as_const(correction)));
+                   space.update_ghost_values(velocity_blocks<dim>(std::as_const(correction)));
                    bulk.add(velocity_blocks<dim>(product),
                             velocity_blocks<dim>(std::as_const(correction)));
                    for (int d = 0; d < dim; ++d)
-                     space.close(correction.block(d));
-                   space.collect(velocity_blocks<dim>(product));
-                   system.step.restriction.apply(product);
+                     space.zero_out_ghost_values(correction.block(d));
+                   space.compress(velocity_blocks<dim>(product));
+                   system.step.constraints.apply(product);
                  });
 }
 
@@ -133,13 +133,13 @@ void VelocityPreconditioner<dim>::apply_streamwise(FlowVector &x, FlowVector &re
 {
   correction = 0;
   streamwise->apply(correction, residual);
-  system.step.restriction.apply(correction);
+  system.step.constraints.apply(correction);
   x += correction;
   system.apply(product, correction);
   residual -= product;
   if (coarse)
     coarse->add_correction(x, residual);
-  system.step.restriction.apply(x);
+  system.step.constraints.apply(x);
 }
 
 /// Incomplete factors can amplify what they should damp. A rough residual shows that.
@@ -151,10 +151,10 @@ bool VelocityPreconditioner<dim>::is_streamwise_stable(const FlowVector &diagona
     for (unsigned int i = 0; i < rough.block(d).locally_owned_size(); ++i)
       rough.block(d).local_element(i) =
           std::sqrt(diagonal.block(d).local_element(i)) * std::sin(1e3 * std::sqrt(i + 0.5 * d));
-  system.step.restriction.apply(rough);
+  system.step.constraints.apply(rough);
   correction = 0;
   streamwise->apply(correction, rough);
-  system.step.restriction.apply(correction);
+  system.step.constraints.apply(correction);
   system.apply(product, correction);
   product.block(pressure_block<dim>) = 0;
   const ResidualNorm norm(diagonal);
@@ -188,7 +188,7 @@ void VelocityPreconditioner<dim>::apply(FlowVector &x, FlowVector &residual) con
     accept(x, residual, Terms::uncut);
     correction = 0;
     coarse->add_correction(correction, residual);
-    system.step.restriction.apply(correction);
+    system.step.constraints.apply(correction);
     accept(x, residual, Terms::all);
   }
 

@@ -25,16 +25,16 @@ public:
     adaptation.require("Region cell size");
   }
 
-  std::vector<Wish> wishes(const Context &context) const override
+  std::vector<RefinementFlag> flags(const Context &context) const override
   {
     const Mesh<dim> &mesh = context.mesh;
-    std::vector<Wish> result(mesh.cells()->n_owned());
+    std::vector<RefinementFlag> result(mesh.cells()->n_owned());
     for (unsigned int c = 0; c < result.size(); ++c)
       if (const auto &cell = mesh.cell(c); share_to_refine(cell, context) > 0)
-        result[c].action = Wish::refine;
+        result[c].action = RefinementFlag::refine;
       else if (context.may_coarsen && cell->level() > 0 &&
                share_to_refine(cell->parent(), context) > 0)
-        result[c].action = Wish::keep;
+        result[c].action = RefinementFlag::keep;
     return result;
   }
 

@@ -22,16 +22,16 @@ public:
                    {1, 100});
   }
 
-  std::vector<Wish> wishes(const Context &context) const override
+  std::vector<RefinementFlag> flags(const Context &context) const override
   {
     const Mesh<dim> &mesh = context.mesh;
-    std::vector<Wish> result(mesh.cells()->n_owned());
+    std::vector<RefinementFlag> result(mesh.cells()->n_owned());
     for (unsigned int c = 0; c < result.size(); ++c)
       if (needs_children(mesh.cell(c), context))
-        result[c].action = Wish::refine;
+        result[c].action = RefinementFlag::refine;
       else if (context.may_coarsen && mesh.cell(c)->level() > 0 &&
                needs_children(mesh.cell(c)->parent(), context))
-        result[c].action = Wish::keep;
+        result[c].action = RefinementFlag::keep;
     return result;
   }
 

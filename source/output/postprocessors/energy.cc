@@ -58,8 +58,8 @@ private:
   static Eigen::Vector2d of_fluid(const FlowView<dim> &flow)
   {
     const FluidQuadrature<dim> quadrature = flow.quadrature(flow.velocity.basis().degree() + 1);
-    const Samples gradients = quadrature.gradients(flow.velocity);
-    Samples densities = Samples::Zero(gradients.rows(), 2);
+    const PointValues gradients = quadrature.gradients(flow.velocity);
+    PointValues densities = PointValues::Zero(gradients.rows(), 2);
     densities.col(0) = flow.density / 2 * quadrature.values(flow.velocity).rowwise().squaredNorm();
     for (int i = 0; i < dim; ++i)
       for (int j = 0; j < dim; ++j)

@@ -34,9 +34,9 @@ public:
     const FlowView<dim> &flow = *state.flow;
     const double time = state.step.time;
     const FluidQuadrature<dim> quadrature = flow.quadrature(flow.velocity.basis().degree() + 2);
-    Samples values = quadrature.values(flow.velocity);
-    Samples gradients = quadrature.gradients(flow.velocity);
-    Samples pressures = flow.density * quadrature.values(flow.kinematic_pressure);
+    PointValues values = quadrature.values(flow.velocity);
+    PointValues gradients = quadrature.gradients(flow.velocity);
+    PointValues pressures = flow.density * quadrature.values(flow.kinematic_pressure);
     double largest = 0;
     for (unsigned int c = 0; c < flow.cells->n_owned(); ++c)
       for (unsigned int q = quadrature.starts[c]; q < quadrature.starts[c + 1]; ++q)
@@ -60,7 +60,7 @@ public:
     MPI_Comm communicator = state.mesh.communicator();
     pressures.array() -= quadrature.integrate(pressures)[0] /
                          Utilities::MPI::sum(quadrature.weights.sum(), communicator);
-    const auto norm = [&](const Samples &errors) {
+    const auto norm = [&](const PointValues &errors) {
       return Measure{std::sqrt(std::abs(quadrature.integrate(errors.rowwise().squaredNorm())[0]))};
     };
     std::vector<Measure> measures{

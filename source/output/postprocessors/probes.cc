@@ -56,7 +56,7 @@ public:
 
   std::vector<Measure> measure(const RunState<dim> &state) override
   {
-    const Samples samples = state.flow->sample(points);
+    const PointValues samples = state.flow->sample(points);
     const double speed = largest(state.flow->velocity);
     const double pressure = state.flow->density * largest(state.flow->kinematic_pressure);
     std::vector<Measure> measures;
@@ -105,11 +105,11 @@ public:
     return {"s", "x", "y", "z", "ux", "uy", "uz", "pressure"};
   }
 
-  Samples profile(const RunState<dim> &state) const override
+  PointValues profile(const RunState<dim> &state) const override
   {
     const std::vector<Point<dim>> line = points();
-    const Samples samples = state.flow->sample(line);
-    Samples rows = Samples::Zero(count, 8);
+    const PointValues samples = state.flow->sample(line);
+    PointValues rows = PointValues::Zero(count, 8);
     for (unsigned int i = 0; i < count; ++i)
     {
       rows(i, 0) = line[i].distance(from);

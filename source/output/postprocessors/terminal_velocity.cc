@@ -71,14 +71,14 @@ public:
     if (this->memory.size() < first_sample)
       return std::vector<Measure>(quantities().size());
 
-    const Surroundings<dim> &fluid = state.particles.container().surroundings;
+    const FluidProperties<dim> &fluid = state.particles.container().surroundings;
     const double speed = this->memory[best_speed];
     const double diameter = this->memory[mean_diameter];
     const double density = this->memory[mean_density];
     const double reynolds = fluid.density * speed * diameter / fluid.viscosity;
     const bool moves = reynolds > 1e-100;
     const bool are_discs = dim == 2 && !fluid.has_points;
-    const Surroundings<3> around_spheres{{}, fluid.density, fluid.viscosity};
+    const FluidProperties<3> around_spheres{{}, fluid.density, fluid.viscosity};
     return {
         {speed},
         {std::min(this->memory[least_variation], 1.)},

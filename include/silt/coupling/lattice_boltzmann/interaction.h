@@ -32,7 +32,7 @@ public:
   virtual void observe(const Crowd &crowd) = 0;
 
   /// After the streaming. Returns what drives the owned particles through the @p step.
-  virtual std::vector<Drive<2>> respond(const Crowd &crowd, const TimeStep &step) = 0;
+  virtual std::vector<HydrodynamicLoad<2>> respond(const Crowd &crowd, const TimeStep &step) = 0;
 
   /// The fluid's loads in that step, which has led to @p moved. It may note more in their trails.
   virtual std::vector<RigidVector<2>> conclude(const Crowd &crowd, const TimeStep &step,

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <silt/coupling/lattice_boltzmann/fluid.h>
 #include <silt/coupling/lattice_boltzmann/interaction.h>
 #include <silt/coupling/lattice_boltzmann/solids.h>
+#include <silt/lattice/fluid.h>
 
 namespace silt::lattice
 {
@@ -23,7 +23,7 @@ public:
 
   void start(const Crowd &crowd) override;
   void observe(const Crowd &crowd) override;
-  std::vector<Drive<2>> respond(const Crowd &crowd, const TimeStep &step) override;
+  std::vector<HydrodynamicLoad<2>> respond(const Crowd &crowd, const TimeStep &step) override;
   std::vector<RigidVector<2>> conclude(const Crowd &crowd, const TimeStep &step,
                                        Particles &moved) override;
   void save(ArchiveWriter &archive) const override { solids.save(archive); }

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <silt/coupling/force_law.h>
-#include <silt/coupling/lattice_boltzmann/collision.h>
 #include <silt/dem/particle_system.h>
 #include <silt/flow/settings.h>
+#include <silt/lattice/collision.h>
 #include <silt/mesh/mesh.h>
 
 namespace silt::lattice

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <silt/base/archive.h>
-#include <silt/coupling/lattice_boltzmann/grid.h>
 #include <silt/dem/particle.h>
+#include <silt/lattice/grid.h>
 
 namespace silt::lattice
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <silt/coupling/lattice_boltzmann/interaction.h>
-#include <silt/coupling/lattice_boltzmann/pace.h>
+#include <silt/coupling/lattice_boltzmann/lattice_time_step.h>
 #include <silt/coupling/method.h>
 
 namespace silt::lattice
@@ -19,7 +19,7 @@ public:
   Suspension(const Settings &settings, const FlowSettings<2> &flow, const Method<2>::Context &run);
 
   /// The system's particles after @p step, with the fluid's mean load over it. Throws RunError.
-  Assembly<2> advance(const TimeStep &step);
+  ParticleState<2> advance(const TimeStep &step);
 
   /// Of the last advance().
   unsigned int n_steps() const { return steps_taken; }
@@ -34,7 +34,7 @@ public:
   void restore(const ArchiveReader &archive);
 
   Fluid fluid;
-  Pace pace;
+  LatticeTimeStep lattice_step;
 
 private:
   static constexpr unsigned int longest_burst = 16;
@@ -47,7 +47,7 @@ private:
   /// them. Returns how many it took.
   unsigned int burst(double start, double size, unsigned int count);
   void move_particles(const Crowd &crowd, const TimeStep &step,
-                      const std::vector<Drive<2>> &drives);
+                      const std::vector<HydrodynamicLoad<2>> &hydrodynamic_loads);
   void set_aside_leavers();
   void finish_loads(double duration, double time);
   Halo halo() const;
@@ -60,7 +60,7 @@ private:
   std::unique_ptr<Interaction> interaction;
 
   /// During advance(). The wall loads are integrals over time until its end.
-  Assembly<2> assembly;
+  ParticleState<2> state;
   std::vector<Particle<2>> leavers;
   unsigned int steps_taken = 0;
   bool is_advancing = false;

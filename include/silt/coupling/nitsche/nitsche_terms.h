@@ -1,7 +1,7 @@
 #pragma once
 
-#include <silt/coupling/resolved/cut_cells.h>
 #include <silt/coupling/resolved/immersed_boundary.h>
+#include <silt/fe/cut_cells.h>
 #include <silt/mesh/mesh.h>
 
 namespace silt

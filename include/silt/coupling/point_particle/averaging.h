@@ -1,7 +1,7 @@
 #pragma once
 
-#include <silt/flow/fluid_quadrature.h>
-#include <silt/flow/scalar_space.h>
+#include <silt/fe/fluid_quadrature.h>
+#include <silt/fe/scalar_space.h>
 
 namespace silt
 {
@@ -19,13 +19,13 @@ public:
   CellField<dim> density(CellField<dim> sums) const;
 
   /// Of values at the quadrature points.
-  CellField<dim> mean(const Samples &samples) const;
+  CellField<dim> mean(const PointValues &samples) const;
 
   /// Makes a field of degree one continuous at hanging nodes.
   void join(CellField<dim> &field) const;
 
   /// A field of the velocity's degree at the quadrature points. It may be on older cells.
-  Samples values(const CellField<dim> &field) const
+  PointValues values(const CellField<dim> &field) const
   {
     return &field.cells() == quadrature.cells.get() ? quadrature.values(field)
                                                     : field.sample(quadrature.points);
@@ -36,7 +36,7 @@ public:
 
 private:
   ScalarVector collected(const CellField<dim> &sums, unsigned int component) const;
-  CellField<dim> moments(const Samples &samples) const;
+  CellField<dim> moments(const PointValues &samples) const;
 
   ScalarSpace<dim> vertices;
   /// The linear functions at the points of a cell, a row for each function.

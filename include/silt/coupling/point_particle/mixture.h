@@ -50,7 +50,7 @@ public:
 
   /// The momentum that the phases carry by their slip, as a force per mass at the quadrature
   /// points: −div (ε (1 − ε) (u − v) (u − v)).
-  Samples slip_force(const CellField<dim> &mean) const;
+  PointValues slip_force(const CellField<dim> &mean) const;
 
   /// `void_fraction` and `fluid_velocity`, like the @p velocity w. Not collective.
   NamedFields<dim> fields(const CellField<dim> &velocity) const;

@@ -39,7 +39,7 @@ public:
     for (std::size_t i = 0; i < places.size(); ++i)
       if (places[i].cell != elsewhere)
         values[i] = function(places[i].cell, places[i].unit);
-    halo.collect(values);
+    halo.compress(values);
     values.resize(halo.n_owned());
     return values;
   }

@@ -21,7 +21,7 @@ struct Transfer
                           const Linearised &linearised, const PointForce<dim> &force,
                           const double displaced, const double step)
   {
-    const Drive<dim> &drive = linearised.drive;
+    const HydrodynamicLoad<dim> &hydrodynamic = linearised.hydrodynamic;
     const Tensor<1, dim> gain = linear_part<dim>(after.velocity - before.velocity);
     const double mass = before.kind->density * before.volume();
     Transfer result;
@@ -29,13 +29,14 @@ struct Transfer
     result.load = force.mean_load(before, after, linearised, step);
     result.impulse = displaced * gain - step * (linear_part<dim>(result.load) + linearised.spared);
 
-    const double carried = displaced > 0 ? displaced + drive.added_mass : 0;
-    const double whole = mass + drive.added_mass;
+    const double carried = displaced > 0 ? displaced + hydrodynamic.added_mass : 0;
+    const double whole = mass + hydrodynamic.added_mass;
     result.following =
-        result.is_held ? 0
-                       : 1 - (1 - carried / whole) * std::exp(-step * drive.added_drag[0] / whole);
+        result.is_held
+            ? 0
+            : 1 - (1 - carried / whole) * std::exp(-step * hydrodynamic.added_drag[0] / whole);
     result.reaction =
-        result.is_held ? step * drive.added_drag[0] + carried : mass * result.following;
+        result.is_held ? step * hydrodynamic.added_drag[0] + carried : mass * result.following;
     result.inertia = result.reaction - displaced * result.following;
     return result;
   }
@@ -47,7 +48,7 @@ struct Transfer
   {
     const bool is_free = particle.kind->is_free(0);
     const RigidVector<dim> load = linearised.load - relief;
-    const double drag = is_free ? 0 : linearised.drive.added_drag[0];
+    const double drag = is_free ? 0 : linearised.hydrodynamic.added_drag[0];
     return {!is_free,         load, drag, -linear_part<dim>(load) - linearised.spared, drag,
             is_free ? 1. : 0.};
   }

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <silt/dem/surroundings.h>
+#include <silt/dem/fluid_properties.h>
+#include <silt/fe/time_scheme.h>
 #include <silt/flow/immersion.h>
 #include <silt/flow/settings.h>
-#include <silt/flow/time_scheme.h>
 
 namespace silt
 {

@@ -2,8 +2,8 @@
 
 #include <silt/coupling/contact_iteration.h>
 #include <silt/coupling/resolved/immersed_boundary.h>
-#include <silt/coupling/resolved/particle_map.h>
 #include <silt/coupling/steady_frame.h>
+#include <silt/fe/body_ale_map.h>
 
 namespace silt
 {
@@ -17,7 +17,7 @@ class ResolvedMethod : public Method<dim>
 {
 public:
   using typename Method<dim>::Particles;
-  using typename Method<dim>::Drives;
+  using typename Method<dim>::Loads;
   using typename Method<dim>::Context;
 
   ResolvedMethod(const Section &root, std::unique_ptr<ImmersedBoundary<dim>> immersed_boundary);
@@ -31,21 +31,18 @@ public:
     return 400. * dim * std::pow(settings.degree, dim);
   }
   std::optional<CellsNeeded> cells_for(double reynolds) const override;
-  Surroundings<dim> surroundings(const Mesh<dim> &mesh, double horizon) const override;
+  FluidProperties<dim> surroundings(const Mesh<dim> &mesh, double horizon) const override;
   void start(const Context &run) override;
   Estimate estimate() override;
   void save(ArchiveWriter &archive) const override;
   void restore(const ArchiveReader &archive) override;
 
   double longest_step() const override;
-  std::optional<Drives> expected_drives() const override
-  {
-    return contacts.expected_drives(owned());
-  }
+  std::optional<Loads> expected_loads() const override { return contacts.expected_loads(owned()); }
   bool drafts() const override { return settings.has_inertia(); }
   void draft(const TimeStep &step, Particles &predicted) override;
   void begin_step(const TimeStep &step, const Particles &predicted) override;
-  Drives solve() override;
+  Loads solve() override;
   bool revise(const Particles &moved) override
   {
     return loop == Loop::implicit && contacts.revise(moved);
@@ -87,10 +84,10 @@ private:
   bool has_impact(const Particles &moved) const;
   void choose_weights(const TimeStep &step, const Particles &predicted);
   const StepWeights &weights_of(unsigned int i) const;
-  typename ParticleMap<dim>::Travel travel_of(const Particle<dim> &particle) const;
+  typename BodyAleMap<dim>::Travel travel_of(const Particle<dim> &particle) const;
   void place(const Particles &particles);
   void measure_resolutions(std::vector<double> resolutions);
-  HistoryMap<dim> history_map() const;
+  AleMap<dim> ale_map() const;
   std::vector<double> speeds_around(const FluidRegion<dim> &region,
                                     const std::vector<double> &cell_speeds) const;
   Vectors fluid_loads() const;
@@ -118,6 +115,6 @@ private:
   Vectors velocities;
   /// Of the owned ones.
   std::vector<typename BodyEquations<dim>::Equations> equations;
-  Drives drives;
+  Loads hydrodynamic_loads;
 };
 } // namespace silt

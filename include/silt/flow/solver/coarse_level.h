@@ -1,7 +1,7 @@
 #pragma once
 
 #include <silt/flow/linear_system.h>
-#include <silt/flow/solver/scalar_matrix.h>
+#include <silt/solvers/scalar_matrix.h>
 
 namespace silt
 {

@@ -1,32 +1,13 @@
 #pragma once
 
 #include <silt/flow/linear_system.h>
-#include <silt/flow/solver/flexible_gmres.h>
+#include <silt/solvers/flexible_gmres.h>
+#include <silt/solvers/residual_norm.h>
 
 #include <memory>
 
 namespace silt
 {
-/// Weights for the rows, one over the root of their diagonal. The norm of a weighted residual
-/// depends neither on units nor on the size of cells.
-class ResidualNorm
-{
-public:
-  explicit ResidualNorm(const FlowVector &diagonal);
-
-  double operator()(const FlowVector &residual) const;
-
-  /// Multiplies by the weights, or divides by them.
-  void weigh(FlowVector &result, const FlowVector &residual) const;
-  void unweigh(FlowVector &result, const FlowVector &weighted) const;
-
-  FlowVector diagonal() const;
-
-private:
-  /// Zero for a row that is no equation.
-  FlowVector roots;
-};
-
 /// FGMRES for a LinearSystem, with a block triangular preconditioner.
 template <int dim>
 class KrylovSolver

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <silt/base/stopwatch.h>
-#include <silt/flow/history.h>
+#include <silt/fe/history.h>
 #include <silt/flow/moving_frame.h>
 #include <silt/flow/solver/krylov_solver.h>
 
@@ -12,10 +12,10 @@ template <int dim>
 struct Convection
 {
   /// The velocity of the history's map, at the quadrature points.
-  Samples map_velocity;
+  PointValues map_velocity;
   /// The velocity that convects, if it is known in advance. If not, the solution itself convects,
   /// and Newton's method finds it.
-  std::optional<Samples> known_velocity;
+  std::optional<PointValues> known_velocity;
   /// That of a steady flow, or null for the walls' own.
   const MovingFrame<dim> *frame = nullptr;
 };
@@ -44,9 +44,9 @@ public:
   /// Projects the old velocity, @p extrapolated to this step's quadrature points, onto the fields
   /// that are free of divergence on this mesh. Adds the change to the history's term in the
   /// equations, and returns it. Call it between two calls of solve().
-  Samples project_history(const Samples &extrapolated);
+  PointValues project_history(const PointValues &extrapolated);
 
-  /// Without the restriction, so that it holds the forces on whatever is held in place.
+  /// Without the constraints, so that it holds the forces on whatever is held in place.
   FlowVector full_residual() const;
 
   /// The last one that was solved.
@@ -56,7 +56,7 @@ public:
   unsigned int iterations() const { return n_iterations; }
 
 private:
-  void linearise_about(const Samples &velocity, const Samples &gradient,
+  void linearise_about(const PointValues &velocity, const PointValues &gradient,
                        const Tensor<1, dim> &frame_velocity = {});
   void linearise_about_solution(bool with_newton_terms);
   FlowVector restricted(FlowVector vector) const;
@@ -78,7 +78,7 @@ private:
   const bool starts_close;
   bool is_rough = false;
   /// In a steady solve: w at the quadrature points, and its last change as a share of itself.
-  Samples last_transport;
+  PointValues last_transport;
   double last_change = 0;
   /// The sums of those changes since the preconditioner and the Jacobian were made.
   double preconditioner_age = 0;
@@ -88,7 +88,7 @@ private:
   double tolerance = 0;
   Stopwatch &stopwatch;
   /// That of MovingFrame::ambient_flow, at the quadrature points.
-  Samples ambient_gradient;
+  PointValues ambient_gradient;
 
   FlowVector &x;
   std::vector<RigidVector<dim>> body_loads;

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <silt/fe/cell_integrals.h>
 #include <silt/flow/linearisation.h>
-#include <silt/flow/solver/cell_integrals.h>
 
 namespace silt
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <silt/flow/linear_system.h>
-#include <silt/flow/solver/block_factors.h>
+#include <silt/solvers/block_factors.h>
 
 namespace silt
 {

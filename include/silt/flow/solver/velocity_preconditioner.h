@@ -1,8 +1,8 @@
 #pragma once
 
-#include <silt/flow/solver/band_smoother.h>
 #include <silt/flow/solver/body_solver.h>
 #include <silt/flow/solver/coarse_level.h>
+#include <silt/flow/solver/schwarz_smoother.h>
 #include <silt/flow/solver/streamwise_smoother.h>
 
 #include <optional>
@@ -31,7 +31,7 @@ public:
   void add_pressure_force(FlowVector &residual, const FlowVector &x) const;
 
   /// The last stage alone.
-  const BandSmoother<dim> &band_smoother() const { return band; }
+  const SchwarzSmoother<dim> &schwarz_smoother() const { return band; }
 
 private:
   using Terms = typename LinearSystem<dim>::ScalarTerms;
@@ -50,7 +50,7 @@ private:
               const std::vector<bool> &batches = {}) const;
 
   const LinearSystem<dim> &system;
-  BandSmoother<dim> band;
+  SchwarzSmoother<dim> band;
   std::vector<bool> band_batches;
   std::optional<CoarseLevel<dim>> coarse;
   /// Symmetric, and quick on boxes.

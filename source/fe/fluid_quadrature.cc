@@ -1,0 +1,143 @@
+#include <silt/fe/fluid_quadrature.h>
+
+#include <Eigen/Cholesky>
+
+namespace silt
+{
+template <int dim>
+FluidQuadrature<dim>::FluidQuadrature(std::shared_ptr<const CellSet<dim>> cell_set,
+                                      FluidRegion<dim> fluid_region, const unsigned int degree)
+    : cells(std::move(cell_set)), region(std::move(fluid_region)), gauss(degree + 1)
+{
+  using State = typename FluidRegion<dim>::State;
+  std::size_t n_points =
+      gauss.size() * std::count_if(region.cells.begin(), region.cells.begin() + cells->n_owned(),
+                                   [](const auto &cell) { return cell.state == State::uncut; });
+  for (const auto &cut : region.cut)
+    n_points += cut.unit_points.size();
+  this->points.reserve(n_points);
+  weights.resize(static_cast<Eigen::Index>(n_points));
+  double *weight = weights.data();
+
+  auto cut = region.cut.begin();
+  for (unsigned int c = 0; c < cells->n_owned(); ++c)
+  {
+    const CellMap<dim> &map = (*cells)[c];
+    if (region.is(c, State::uncut))
+    {
+      uncut_cells.push_back(c);
+      const double volume = map.volume();
+      for (unsigned int q = 0; q < gauss.size(); ++q)
+      {
+        this->points.push_back(map(gauss.point(q)));
+        *weight++ = gauss.weight(q) *
+                    (map.is_affine() ? volume : determinant(map.jacobian(gauss.point(q))));
+      }
+    }
+    else if (region.is(c, State::cut))
+    {
+      for (const Point<dim> &unit : cut->unit_points)
+        this->points.push_back(map(unit));
+      weight = std::copy(cut->weights.begin(), cut->weights.end(), weight);
+      ++cut;
+    }
+    this->close_cell();
+  }
+}
+
+template <int dim>
+template <typename Visitor>
+void FluidQuadrature<dim>::for_each_cell(const TensorBasis<dim> &basis, const Visitor &visit) const
+{
+  const typename TensorBasis<dim>::Table table = basis.tabulate(gauss.get_points());
+  for (unsigned int c = 0; c < cells->n_owned(); ++c)
+    if (region.is(c, FluidRegion<dim>::State::uncut))
+      visit(c, gauss.get_points(), table);
+  for (const auto &cut : region.cut)
+    visit(cut.cell, cut.unit_points, basis.tabulate(cut.unit_points));
+}
+
+template <int dim>
+PointValues FluidQuadrature<dim>::values(const CellField<dim> &field) const
+{
+  PointValues samples(weights.size(), field.components());
+  const Eigen::MatrixXd table = field.basis().values_at(gauss.get_points());
+  Eigen::MatrixXd found(table.rows(), field.components());
+  for (const unsigned int c : uncut_cells)
+  {
+    for (unsigned int i = 0; i < field.components(); ++i)
+      found.col(i).noalias() = table * field.on_cell(c).col(i);
+    rows(samples, c) = found;
+  }
+  for (const auto &cut : region.cut)
+    for (std::size_t q = 0; q < cut.unit_points.size(); ++q)
+      field.basis().evaluate(cut.unit_points[q], field.on_cell(cut.cell).data(), field.components(),
+                             &samples(this->starts[cut.cell] + q, 0));
+  return samples;
+}
+
+template <int dim>
+PointValues FluidQuadrature<dim>::gradients(const CellField<dim> &field) const
+{
+  PointValues samples(weights.size(), dim * field.components());
+  for_each_cell(
+      field.basis(), [&](const unsigned int c, const auto &unit_points, const auto &table) {
+        const CellMap<dim> &map = (*cells)[c];
+        for (unsigned int i = 0; i < field.components(); ++i)
+          for (int d = 0; d < dim; ++d)
+            rows(samples, c).col(i * dim + d).noalias() =
+                table.derivatives[d] * field.on_cell(c).col(i);
+        for (unsigned int q = 0; q < unit_points.size(); ++q)
+        {
+          const Tensor<2, dim> inverse =
+              map.is_affine() ? map.inverse_jacobian() : invert(map.jacobian(unit_points[q]));
+          for (unsigned int i = 0; i < field.components(); ++i)
+          {
+            const Tensor<1, dim> gradient =
+                vector_at<dim>(samples, this->starts[c] + q, i * dim) * inverse;
+            std::copy_n(gradient.begin_raw(), dim, &samples(this->starts[c] + q, i * dim));
+          }
+        }
+      });
+  return samples;
+}
+
+template <int dim>
+Eigen::VectorXd FluidQuadrature<dim>::integrate(const PointValues &samples) const
+{
+  Eigen::VectorXd integrals = samples.transpose() * weights;
+  sum_over_ranks(cells->communicator, integrals.data(), integrals.size());
+  return integrals;
+}
+
+template <int dim>
+CellField<dim> FluidQuadrature<dim>::project(const PointValues &samples,
+                                             const unsigned int degree) const
+{
+  CellField<dim> field(cells, degree, samples.cols());
+  const auto whole = field.basis().tabulate(gauss.get_points());
+  const Eigen::MatrixXd interpolation =
+      (whole.values.transpose() * whole.values).ldlt().solve(whole.values.transpose());
+  // A sliver does not determine a polynomial. A trace of its gradient's energy picks a tame one.
+  Eigen::MatrixXd roughness = Eigen::MatrixXd::Zero(field.basis().size(), field.basis().size());
+  for (const Eigen::MatrixXd &derivative : whole.derivatives)
+    roughness += derivative.transpose() * derivative / gauss.size();
+
+  for_each_cell(
+      field.basis(), [&](const unsigned int c, const auto & /*points*/, const auto &table) {
+        if (region.is(c, FluidRegion<dim>::State::uncut))
+          field.on_cell(c).noalias() = interpolation * rows(samples, c);
+        else
+        {
+          const Eigen::MatrixXd tested = table.values.transpose() * rows(weights, c).asDiagonal();
+          const Eigen::MatrixXd mass =
+              tested * table.values + 1e-9 * rows(weights, c).sum() * roughness;
+          field.on_cell(c) = mass.ldlt().solve(tested * rows(samples, c));
+        }
+      });
+  return field;
+}
+
+template class FluidQuadrature<2>;
+template class FluidQuadrature<3>;
+} // namespace silt
