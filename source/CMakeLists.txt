@@ -79,7 +79,6 @@ target_precompile_headers(silt_library PRIVATE
   <deal.II/fe/mapping_q.h>
   <deal.II/lac/affine_constraints.h>
   <deal.II/lac/la_parallel_block_vector.h>
-  <deal.II/numerics/rtree.h>
   <Eigen/Dense>
   <fmt/format.h>
   <filesystem>)

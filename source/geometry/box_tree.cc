@@ -122,6 +122,27 @@ struct BoxTree<dim>::Tree
         search(nodes[child], box, found);
   }
 
+  /// The ray is given by the inverses of its direction's components.
+  void trace(const Node &node, const Point<dim> &start, const Tensor<1, dim> &inverses,
+             std::vector<unsigned int> &found) const
+  {
+    using Children = Eigen::Array<double, width, 1>;
+    Children entry = Children::Zero();
+    Children exit = Children::Constant(std::numeric_limits<double>::max());
+    for (int d = 0; d < dim; ++d)
+    {
+      const Children a = (Children::Map(node.lower[d].data()) - start[d]) * inverses[d];
+      const Children b = (Children::Map(node.upper[d].data()) - start[d]) * inverses[d];
+      entry = entry.max(a.min(b));
+      exit = exit.min(a.max(b));
+    }
+    for (unsigned int i = 0; i < node.n_children; ++i)
+      if (const bool passes = entry[i] <= exit[i] * (1 + 1e-12); passes && node.is_leaf)
+        found.push_back(node.children[i]);
+      else if (passes)
+        trace(nodes[node.children[i]], start, inverses, found);
+  }
+
   /// Lowers @p least by the children, from the nearest on, until the rest are further than that.
   void approach(const Node &node, const Point<dim> &point,
                 const std::function<double(unsigned int)> &distance_of, double &least) const
@@ -175,6 +196,19 @@ void BoxTree<dim>::meeting(const BoundingBox<dim> &box, std::vector<unsigned int
   if (!tree->nodes.empty())
     tree->search(tree->nodes.back(), box, found);
   std::sort(found.begin(), found.end());
+}
+
+template <int dim>
+std::vector<unsigned int> BoxTree<dim>::along_ray(const Point<dim> &start,
+                                                  const Tensor<1, dim> &direction) const
+{
+  Tensor<1, dim> inverses;
+  for (int d = 0; d < dim; ++d)
+    inverses[d] = direction[d] == 0 ? 1e100 : 1 / direction[d];
+  std::vector<unsigned int> found;
+  if (!tree->nodes.empty())
+    tree->trace(tree->nodes.back(), start, inverses, found);
+  return found;
 }
 
 template <int dim>

@@ -19,24 +19,6 @@ bool boxes_meet(const BoundingBox<dim> &a, const BoundingBox<dim> &b)
   return true;
 }
 
-template <int dim>
-bool ray_meets(const Point<dim> &start, const Tensor<1, dim> &direction,
-               const BoundingBox<dim> &box)
-{
-  const auto &[lower, upper] = box.get_boundary_points();
-  double entry = 0;
-  double exit = std::numeric_limits<double>::max();
-  for (int d = 0; d < dim; ++d)
-  {
-    const double pace = direction[d] == 0 ? 1e-100 : direction[d];
-    const double a = (lower[d] - start[d]) / pace;
-    const double b = (upper[d] - start[d]) / pace;
-    entry = std::max(entry, std::min(a, b));
-    exit = std::min(exit, std::max(a, b));
-  }
-  return entry <= exit * (1 + 1e-12);
-}
-
 /// The pieces of a facet between which the surface of @p other passes.
 template <int dim>
 std::vector<Polygon<dim>> split_by(const Polygon<dim> &facet, const ClosedSurface<dim> &other,
@@ -76,57 +58,20 @@ ClosedSurface<dim>::ClosedSurface(const std::vector<Polygon<dim>> &polygons)
       if (area_vector<dim>(simplex).norm() > 0)
         simplices.push_back(simplex);
     });
-  build(0, simplices.size());
+  std::vector<BoundingBox<dim>> boxes;
+  boxes.reserve(simplices.size());
+  box = simplices.empty() ? box : BoundingBox<dim>(simplices.front());
+  for (const Polygon<dim> &simplex : simplices)
+    box.merge_with(boxes.emplace_back(simplex));
+  tree = BoxTree<dim>(boxes);
 }
 
 template <int dim>
-void ClosedSurface<dim>::build(const unsigned int begin, const unsigned int end)
-{
-  BoundingBox<dim> box = begin < end ? BoundingBox<dim>(simplices[begin]) : BoundingBox<dim>();
-  for (unsigned int i = begin; i < end; ++i)
-    box.merge_with(BoundingBox<dim>(simplices[i]));
-  const std::size_t own = nodes.size();
-  nodes.push_back({box, begin, end, 0});
-  if (end - begin <= 4)
-    return;
-
-  int axis = 0;
-  for (int d = 1; d < dim; ++d)
-    axis = box.side_length(d) > box.side_length(axis) ? d : axis;
-  const unsigned int half = (begin + end) / 2;
-  std::nth_element(simplices.begin() + begin, simplices.begin() + half, simplices.begin() + end,
-                   [&](const Polygon<dim> &a, const Polygon<dim> &b) {
-                     return middle_of<dim>(a)[axis] < middle_of<dim>(b)[axis];
-                   });
-  build(begin, half);
-  nodes[own].second_child = nodes.size();
-  build(half, end);
-}
-
-template <int dim>
-template <typename Test, typename Visitor>
-void ClosedSurface<dim>::search(const unsigned int node, const Test &is_wanted,
-                                const Visitor &visit) const
-{
-  if (!is_wanted(nodes[node].box))
-    return;
-  if (nodes[node].second_child == 0)
-    std::for_each(simplices.begin() + nodes[node].begin, simplices.begin() + nodes[node].end,
-                  visit);
-  else
-    for (const unsigned int child : {node + 1, nodes[node].second_child})
-      search(child, is_wanted, visit);
-}
-
-template <int dim>
-std::vector<const Polygon<dim> *> ClosedSurface<dim>::meeting(const BoundingBox<dim> &box) const
+std::vector<const Polygon<dim> *> ClosedSurface<dim>::meeting(const BoundingBox<dim> &other) const
 {
   std::vector<const Polygon<dim> *> found;
-  const auto meets = [&](const BoundingBox<dim> &other) { return boxes_meet(box, other); };
-  search(0, meets, [&](const Polygon<dim> &facet) {
-    if (meets(BoundingBox<dim>(facet)))
-      found.push_back(&facet);
-  });
+  for (const unsigned int i : tree.meeting(other))
+    found.push_back(&simplices[i]);
   return found;
 }
 
@@ -135,20 +80,18 @@ std::vector<typename ClosedSurface<dim>::Hit>
 ClosedSurface<dim>::hits(const Point<dim> &start, const Tensor<1, dim> &direction) const
 {
   std::vector<Hit> found;
-  search(
-      0, [&](const BoundingBox<dim> &box) { return ray_meets(start, direction, box); },
-      [&](const Polygon<dim> &facet) {
-        // The ray passes if it is a positive mix of the ways to the corners.
-        Tensor<2, dim> ways;
-        for (int c = 0; c < dim; ++c)
-          ways[c] = facet[c] - start;
-        if (determinant(ways) == 0)
-          return;
-        const Tensor<1, dim> mix = direction * invert(ways);
-        if (std::all_of(mix.begin_raw(), mix.end_raw(),
-                        [](const double share) { return share >= 0; }))
-          found.push_back({1 / std::accumulate(mix.begin_raw(), mix.end_raw(), 0.), &facet});
-      });
+  for (const unsigned int i : tree.along_ray(start, direction))
+  {
+    // The ray passes if it is a positive mix of the ways to the corners.
+    Tensor<2, dim> ways;
+    for (int c = 0; c < dim; ++c)
+      ways[c] = simplices[i][c] - start;
+    if (determinant(ways) == 0)
+      continue;
+    const Tensor<1, dim> mix = direction * invert(ways);
+    if (std::all_of(mix.begin_raw(), mix.end_raw(), [](const double share) { return share >= 0; }))
+      found.push_back({1 / std::accumulate(mix.begin_raw(), mix.end_raw(), 0.), &simplices[i]});
+  }
   return found;
 }
 
@@ -162,32 +105,13 @@ bool ClosedSurface<dim>::contains(const Point<dim> &point) const
 }
 
 template <int dim>
-void ClosedSurface<dim>::approach(const unsigned int node, const Point<dim> &point,
-                                  double &least) const
-{
-  const Node &own = nodes[node];
-  if (own.second_child == 0)
-  {
-    Facet<dim> facet;
-    for (unsigned int i = own.begin; i < own.end; ++i)
-    {
-      std::copy_n(simplices[i].begin(), dim, facet.corners.begin());
-      least = std::min(least, point.distance(facet.closest_point(point)));
-    }
-    return;
-  }
-  const std::pair first(distance_to_box(point, nodes[node + 1].box), node + 1);
-  const std::pair second(distance_to_box(point, nodes[own.second_child].box), own.second_child);
-  for (const auto &[way, child] : {std::min(first, second), std::max(first, second)})
-    if (way < least)
-      approach(child, point, least);
-}
-
-template <int dim>
 double ClosedSurface<dim>::distance(const Point<dim> &point) const
 {
-  double least = std::numeric_limits<double>::max();
-  approach(0, point, least);
+  Facet<dim> facet;
+  const double least = tree.least_distance(point, [&](const unsigned int i) {
+    std::copy_n(simplices[i].begin(), dim, facet.corners.begin());
+    return point.distance(facet.closest_point(point));
+  });
   return contains(point) ? -least : least;
 }
 

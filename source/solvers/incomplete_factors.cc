@@ -23,13 +23,14 @@ bool IncompleteFactors::factorise(const OwnedRows &matrix, const double shift)
   lower.reserve(matrix.values.size() / 2);
   // The row of L D that is being found.
   std::vector<double> scaled(matrix.size());
-  for (int i = 0; i < matrix.size(); starts.push_back(lower.size()), ++i)
+  for (unsigned int i = 0; i < matrix.size(); starts.push_back(lower.size()), ++i)
   {
     double diagonal = 0;
-    for (int e = matrix.starts[i]; e < matrix.starts[i + 1]; ++e)
-      if (matrix.columns[e] < i)
-        lower.push_back({static_cast<unsigned int>(matrix.columns[e]), matrix.values[e]});
-      else if (matrix.columns[e] == i)
+    for (std::size_t e = matrix.starts[i]; e < matrix.starts[i + 1]; ++e)
+      if (matrix.columns[e] >= matrix.first && matrix.columns[e] < matrix.first + i)
+        lower.push_back(
+            {static_cast<unsigned int>(matrix.columns[e] - matrix.first), matrix.values[e]});
+      else if (matrix.columns[e] == matrix.first + i)
         diagonal = matrix.values[e];
     const auto begin = lower.begin() + starts[i];
     std::sort(begin, lower.end(),

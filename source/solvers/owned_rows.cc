@@ -6,17 +6,19 @@ namespace silt
 {
 namespace
 {
+using RowNumber = types::global_dof_index;
+
 /// Rows and columns have their global numbers.
 struct ForeignTerm
 {
-  int row;
-  int column;
+  RowNumber row;
+  RowNumber column;
   double value;
 };
 
 /// Sends the rows from @p n_owned on to their owners, and returns what has come, sorted by rows.
-std::vector<ForeignTerm> swap_terms(RowAssembler &assembler, const std::vector<int> &numbers,
-                                    const unsigned int n_owned, const std::vector<int> &ends,
+std::vector<ForeignTerm> swap_terms(RowAssembler &assembler, const std::vector<RowNumber> &numbers,
+                                    const unsigned int n_owned, const std::vector<RowNumber> &ends,
                                     MPI_Comm communicator)
 {
   std::vector<std::vector<ForeignTerm>> outgoing(ends.size());
@@ -41,23 +43,23 @@ OwnedRows::OwnedRows(const ScalarSpace<dim> &space, std::vector<DenseBlock> bloc
   for (unsigned int i = 0; i < is_unknown.size(); ++i)
     if (is_unknown[i])
       entries.push_back(i);
-  std::vector<int> ends = Utilities::MPI::all_gather(communicator, size());
+  std::vector<RowNumber> ends = Utilities::MPI::all_gather<RowNumber>(communicator, size());
   std::partial_sum(ends.begin(), ends.end(), ends.begin());
   n_global_rows = ends.back();
-  const int first = ends[Utilities::MPI::this_mpi_process(communicator)] - size();
+  first = ends[Utilities::MPI::this_mpi_process(communicator)] - size();
 
   // The owners tell the others, counting from one.
   ScalarVector told(space.partitioner);
-  for (int i = 0; i < size(); ++i)
+  for (unsigned int i = 0; i < size(); ++i)
     told.local_element(entries[i]) = first + i + 1;
   told.update_ghost_values();
   std::vector<unsigned int> numbering(space.n_held(), space.none);
-  std::vector<int> numbers;
+  std::vector<RowNumber> numbers;
   for (unsigned int i = 0; i < numbering.size(); ++i)
     if (told.local_element(i) > 0)
     {
       numbering[i] = numbers.size();
-      numbers.push_back(static_cast<int>(told.local_element(i)) - 1);
+      numbers.push_back(static_cast<RowNumber>(told.local_element(i)) - 1);
     }
 
   RowAssembler assembler(space, std::move(blocks), numbering, numbers.size());
@@ -66,7 +68,7 @@ OwnedRows::OwnedRows(const ScalarSpace<dim> &space, std::vector<DenseBlock> bloc
   columns.reserve(std::size_t{6} * size() * space.basis.size());
   values.reserve(columns.capacity());
   auto term = received.begin();
-  for (int i = 0; i < size(); starts.push_back(static_cast<int>(columns.size())), ++i)
+  for (unsigned int i = 0; i < size(); starts.push_back(columns.size()), ++i)
   {
     for (const auto &[column, value] : assembler.row(i))
     {
@@ -83,21 +85,6 @@ OwnedRows::OwnedRows(const ScalarSpace<dim> &space, std::vector<DenseBlock> bloc
         values.push_back(term->value);
       }
   }
-
-  const auto is_foreign = [&](const int number) {
-    return number < first || number >= first + size();
-  };
-  column_numbers.assign(numbers.begin(), numbers.begin() + size());
-  std::copy_if(columns.begin(), columns.end(), std::back_inserter(column_numbers), is_foreign);
-  std::sort(column_numbers.begin() + size(), column_numbers.end());
-  column_numbers.erase(std::unique(column_numbers.begin(), column_numbers.end()),
-                       column_numbers.end());
-  for (int &column : columns)
-    column = !is_foreign(column)
-                 ? column - first
-                 : static_cast<int>(std::lower_bound(column_numbers.begin() + size(),
-                                                     column_numbers.end(), column) -
-                                    column_numbers.begin());
 }
 
 template OwnedRows::OwnedRows(const ScalarSpace<2> &, std::vector<DenseBlock>,

@@ -2,6 +2,7 @@
 
 #include <silt/base/stopwatch.h>
 #include <silt/fe/history.h>
+#include <silt/flow/immersion.h>
 #include <silt/flow/moving_frame.h>
 #include <silt/flow/settings.h>
 #include <silt/flow/step_error.h>

@@ -21,6 +21,10 @@ public:
   /// The same, in a list that a loop can use again.
   void meeting(const BoundingBox<dim> &box, std::vector<unsigned int> &found) const;
 
+  /// The numbers of the boxes that a ray passes through.
+  std::vector<unsigned int> along_ray(const Point<dim> &start,
+                                      const Tensor<1, dim> &direction) const;
+
   /// The least `distance_of(number)`, which must be at least that from @p point to the box.
   /// Infinite without boxes.
   double least_distance(const Point<dim> &point,

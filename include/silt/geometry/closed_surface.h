@@ -1,5 +1,6 @@
 #pragma once
 
+#include <silt/geometry/box_tree.h>
 #include <silt/geometry/polygon.h>
 
 #include <vector>
@@ -7,9 +8,6 @@
 namespace silt
 {
 /// The boundary of a solid, as triangles or in 2D segments. They need not meet corner to corner.
-///
-/// It has its own tree of boxes, because the RTree cannot search by the distance to what a box
-/// holds.
 template <int dim>
 class ClosedSurface
 {
@@ -32,11 +30,11 @@ public:
   explicit ClosedSurface(const std::vector<Polygon<dim>> &polygons);
 
   const std::vector<Polygon<dim>> &facets() const { return simplices; }
-  const BoundingBox<dim> &bounding_box() const { return nodes.front().box; }
+  const BoundingBox<dim> &bounding_box() const { return box; }
   Moments moments() const;
 
-  /// The facets whose boxes meet @p box.
-  std::vector<const Polygon<dim> *> meeting(const BoundingBox<dim> &box) const;
+  /// The facets whose boxes meet an @p other.
+  std::vector<const Polygon<dim> *> meeting(const BoundingBox<dim> &other) const;
 
   /// Where a ray crosses the surface, in no order.
   std::vector<Hit> hits(const Point<dim> &start, const Tensor<1, dim> &direction) const;
@@ -47,23 +45,9 @@ public:
   double distance(const Point<dim> &point) const;
 
 private:
-  /// The first child follows its parent. A leaf has no second.
-  struct Node
-  {
-    BoundingBox<dim> box;
-    unsigned int begin;
-    unsigned int end;
-    unsigned int second_child;
-  };
-
-  void build(unsigned int begin, unsigned int end);
-  void approach(unsigned int node, const Point<dim> &point, double &least) const;
-
-  template <typename Test, typename Visitor>
-  void search(unsigned int node, const Test &is_wanted, const Visitor &visit) const;
-
   std::vector<Polygon<dim>> simplices;
-  std::vector<Node> nodes;
+  BoundingBox<dim> box;
+  BoxTree<dim> tree;
 };
 
 /// How closely coordinates from a file can be trusted, as a share of a solid's size.

@@ -2,6 +2,7 @@
 
 #include <silt/lattice/fluid.h>
 #include <silt/mesh/cell_field.h>
+#include <silt/mesh/mesh.h>
 
 namespace silt::lattice
 {

@@ -31,14 +31,12 @@ public:
   void solve(ScalarVector &result, const ScalarVector &right_hand_side) const;
 
 private:
-  /// Runs @p operation on `in` and `out`.
-  template <typename Operation>
-  void apply(ScalarVector &result, const ScalarVector &x, const Operation &operation) const;
+  /// Between a vector and the rows that take part.
+  void gather(const ScalarVector &x, double *rows) const;
+  void scatter(const double *rows, ScalarVector &result) const;
 
   /// OwnedRows::entries
   std::vector<unsigned int> entries;
-  mutable std::vector<double> in;
-  mutable std::vector<double> out;
 
   std::optional<IncompleteFactors> factors;
   struct Trilinos;

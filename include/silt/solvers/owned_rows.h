@@ -13,17 +13,16 @@ struct OwnedRows
   OwnedRows(const ScalarSpace<dim> &space, std::vector<DenseBlock> blocks,
             const std::vector<bool> &is_unknown);
 
-  int size() const { return static_cast<int>(entries.size()); }
+  unsigned int size() const { return entries.size(); }
 
   /// The entry of a ScalarVector that each row stands for.
   std::vector<unsigned int> entries;
 
-  /// The global number of each column: those of the rows, and then the others in ascending order.
-  std::vector<int> column_numbers;
-  int n_global_rows = 0;
-
-  std::vector<int> starts{0};
-  std::vector<int> columns;
+  /// The number of the first of them.
+  types::global_dof_index first = 0;
+  types::global_dof_index n_global_rows = 0;
+  std::vector<std::size_t> starts{0};
+  std::vector<types::global_dof_index> columns;
   std::vector<double> values;
 };
 } // namespace silt
