@@ -5,13 +5,14 @@ import argparse
 import shlex
 from pathlib import Path
 
-from silt_benchmark import dry_bed, lattice, methods, ranks, scaling, workloads
+from silt_benchmark import dry_bed, lattice, library, methods, ranks, scaling, workloads
 from silt_benchmark.running import ROOT, Silt
 
 USUAL = [workloads.ten_cate, workloads.crowds, workloads.operator]
 PARTS = {part.__name__: part for part in (
     *USUAL, scaling.sizes, scaling.counts, scaling.two_ranks, scaling.iterations, scaling.shapes,
-    ranks.many_ranks, dry_bed.dry_bed, methods.methods, methods.points, lattice.lattice)}
+    ranks.many_ranks, dry_bed.dry_bed, methods.methods, methods.points, lattice.lattice,
+    library.library)}
 
 
 def main() -> None:

@@ -1,5 +1,11 @@
 find_package(GTest REQUIRED)
+
+# The tests read fields as silt-report does, with NumPy. Debian's Python need not be the first on the PATH.
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
+execute_process(COMMAND ${Python3_EXECUTABLE} -c "import numpy" RESULT_VARIABLE lacks_numpy ERROR_QUIET)
+if(lacks_numpy AND EXISTS /usr/bin/python3)
+  set(Python3_EXECUTABLE /usr/bin/python3)
+endif()
 
 # One program for all tests of the library, because each costs a link against deal.II.
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cc)
@@ -20,7 +26,7 @@ set(environment
   OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1
   PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
   SILT=$<TARGET_FILE:silt> SILT_TESTS=$<TARGET_FILE:silt_tests> MPIEXEC=${DEAL_II_MPIEXEC}
-  CMAKE=${CMAKE_COMMAND} PYTHONDONTWRITEBYTECODE=1)
+  CMAKE=${CMAKE_COMMAND} PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${PROJECT_SOURCE_DIR}/contrib)
 set(timeout 900)
 if(SILT_SANITIZERS OR CMAKE_BUILD_TYPE STREQUAL "Debug")
   set(timeout 3600)
@@ -55,6 +61,8 @@ foreach(source ${test_sources})
     endif()
   endforeach()
 endforeach()
+get_property(unit_tests DIRECTORY PROPERTY TESTS)
+set_tests_properties(${unit_tests} PROPERTIES LABELS unit)
 
 # So is each class of the Python files, which run the program as a user does. The long validation
 # runs have a label of that name.
@@ -66,7 +74,7 @@ foreach(script ${scripts})
   foreach(class ${lines})
     silt_test(${class} COMMAND ${Python3_EXECUTABLE} -m unittest -v simulation.${module}.${class})
     # These run on several ranks, which wait for each other whenever one of them has no core.
-    if(class MATCHES "^(BodyFrame|Conservation|LatticeRanks|MeshFiles|SharedOutput|PointMomentum|SettlingEnvelopes|Crowds|Cycles|Invariance|Insertions|OtherRanks|ShapesInContact|Suspensions|Tumbling)$")
+    if(class MATCHES "^(BodyFrame|Conservation|LatticeRanks|MeshFiles|MixedMethods|SharedOutput|PointMomentum|SettlingEnvelopes|Crowds|Cycles|Invariance|Insertions|OtherRanks|ShapesInContact|Suspensions|Tumbling)$")
       set_tests_properties(${class} PROPERTIES PROCESSORS 3)
     endif()
     if(module STREQUAL "test_long_validation")

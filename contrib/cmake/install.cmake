@@ -15,10 +15,16 @@ configure_file(${CMAKE_CURRENT_LIST_DIR}/SiltConfig.cmake.in package/SiltConfig.
 write_basic_package_version_file(package/SiltConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(DIRECTORY ${PROJECT_BINARY_DIR}/package/ DESTINATION ${package})
 
-# The public headers of doc/plugins.md, and whatever they include.
-set(waiting base/simd.h base/registry.h geometry/polyhedron.h geometry/tessellation.h
-  mesh/refinement_criterion.h dem/contact_model.h flow/boundary_condition.h coupling/force_law.h
-  output/postprocessor.h simulation/run.h)
+# The public headers, which say so in their first line, and whatever they include.
+set(waiting base/simd.h)
+file(GLOB_RECURSE candidates RELATIVE ${PROJECT_SOURCE_DIR}/include/silt include/silt/*.h)
+foreach(header ${candidates})
+  file(STRINGS include/silt/${header} first_line LIMIT_COUNT 1)
+  if(first_line MATCHES "^// Public interface")
+    list(APPEND waiting ${header})
+  endif()
+endforeach()
+install(FILES include/silt/README.md DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/silt)
 set(headers)
 while(waiting)
   list(POP_FRONT waiting header)

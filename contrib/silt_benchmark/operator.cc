@@ -1,32 +1,18 @@
 // Times the operator of the flow on uncut cells in 3D, and the machine's peaks of arithmetic and
 // bandwidth. Its arguments are a deck and changes to it. It prints lines of a name and a number.
 
-#include <silt/base/heap.h>
+#include "timing.h"
+
 #include <silt/flow/uncut_operator.h>
 
 #include <fmt/format.h>
 
-#include <chrono>
 #include <cstring>
 
 namespace silt
 {
 namespace
 {
-template <typename Work>
-double median_seconds(const Work &work)
-{
-  std::array<double, 11> seconds{};
-  for (double &one : seconds)
-  {
-    const auto start = std::chrono::steady_clock::now();
-    work();
-    one = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  }
-  std::sort(seconds.begin(), seconds.end());
-  return seconds[seconds.size() / 2];
-}
-
 /// Of independent multiply-adds in registers.
 double peak_flops()
 {
@@ -92,16 +78,5 @@ void measure(const Deck &deck)
 
 int main(int argc, char **argv)
 {
-  silt::keep_freed_memory();
-  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
-  try
-  {
-    silt::measure({argc > 1 ? argv[1] : "", {argv + std::min(argc, 2), argv + argc}});
-    return 0;
-  }
-  catch (const std::exception &error)
-  {
-    std::cerr << error.what() << '\n';
-    return 1;
-  }
+  return silt::run_benchmark(argc, argv, silt::measure);
 }

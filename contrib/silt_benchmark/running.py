@@ -50,7 +50,7 @@ class Run(Cost):
         return self.stepping_seconds / sum(step[column] for step in self.steps[1:])
 
     def __str__(self) -> str:
-        cost = (f", {1e6 * self.seconds_for_each('unknowns'):.2f} µs an unknown and step"
+        cost = (f", {1e6 * self.seconds_for_each('unknowns'):.2f} µs per DoF per step"
                 if len(self.steps) > 1 else "")
         return (f"{self.seconds:.2f} s, {len(self.steps)} x {self.iterations:.1f} iterations, "
                 f"{self.unknowns:,.0f} unknowns, {self.peak_bytes / 1e6:.0f} MB{cost}")

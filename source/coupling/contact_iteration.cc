@@ -83,15 +83,18 @@ ContactIteration<dim>::smooth_load(const Particle<dim> &before, const Particle<d
 }
 
 template <int dim>
-void ContactIteration<dim>::begin(const ParticleSystem<dim> &particles, const Particles &predicted,
-                                  Lubrication<dim> step_films, const double step)
+void ContactIteration<dim>::begin(const ParticleSystem<dim> &particles, const Particles &start,
+                                  const Particles &predicted, Lubrication<dim> step_films,
+                                  const double step)
 {
+  AssertDimension(predicted.size(), start.size());
   system = &particles;
+  bodies = &start;
   films.emplace(std::move(step_films));
   duration = step;
   solves = 0;
   relaxation = 1;
-  last_loads = expected_loads(system->owned());
+  last_loads = expected_loads(*bodies);
   held = step > 0 && system->container().surroundings.responds
              ? matching_loads(predicted)
              : Vectors(last_loads.size(), RigidVector<dim>::Zero());
@@ -100,7 +103,7 @@ void ContactIteration<dim>::begin(const ParticleSystem<dim> &particles, const Pa
 template <int dim>
 std::vector<RigidVector<dim>> ContactIteration<dim>::matching_loads(const Particles &moved) const
 {
-  const Particles &before = system->owned();
+  const Particles &before = *bodies;
   Vectors result = films->loads(velocities_of(moved));
   for (unsigned int i = 0; i < before.size(); ++i)
     if (moved[i].has_interacted())
@@ -121,7 +124,7 @@ std::vector<HydrodynamicLoad<dim>>
 ContactIteration<dim>::hydrodynamic_loads(const Vectors &velocities)
 {
   ++solves;
-  const Particles &before = system->owned();
+  const Particles &before = *bodies;
   const Vectors lubrication = films->loads(velocities);
   for (unsigned int i = 0; i < before.size() && duration > 0; ++i)
   {
@@ -135,10 +138,12 @@ ContactIteration<dim>::hydrodynamic_loads(const Vectors &velocities)
 template <int dim>
 bool ContactIteration<dim>::revise(const Particles &moved)
 {
+  Assert(solves > 0, ExcMessage("Call begin() and hydrodynamic_loads() first."));
+  AssertDimension(moved.size(), last_loads.size());
   if (solves >= max_solves || duration == 0)
     return false;
 
-  const Particles &before = system->owned();
+  const Particles &before = *bodies;
   MPI_Comm communicator = system->container().communicator;
   // Below this a bed is at rest.
   double speed = 0.003 * system->typical_speed();

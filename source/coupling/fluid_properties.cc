@@ -44,9 +44,10 @@ template <int dim>
 Tensor<1, dim> whole_weight(const ParticleSystem<dim> &particles, const Tensor<1, dim> &gravity)
 {
   const auto weight_of = [&](const Particle<dim> &particle) {
-    return linear_part<dim>(
-        particle.buoyant_weight(particles.container().surroundings.density, gravity) +
-        particle.own_load(0));
+    return (particle.kind->is_felt ? 1. : 0.) *
+           linear_part<dim>(
+               particle.buoyant_weight(particles.container().surroundings.density, gravity) +
+               particle.own_load(0));
   };
   const std::vector<GroupStatistics<dim>> &groups = particles.inserter().group_statistics();
   std::vector<double> counts(groups.size());
@@ -135,12 +136,11 @@ FluidProperties<dim> fluid_properties_of(const FlowSettings<dim> &flow, const Me
 }
 
 template <int dim>
-void check_anchor(const FlowSettings<dim> &flow, const ParticleSystem<dim> &particles,
-                  const bool are_felt)
+void check_anchor(const FlowSettings<dim> &flow, const ParticleSystem<dim> &particles)
 {
   const std::vector<GroupStatistics<dim>> &groups = particles.inserter().group_statistics();
   const auto holds = [&](const GroupStatistics<dim> &group) {
-    return are_felt && !group.largest.kind->is_free(0);
+    return group.largest.kind->is_felt && !group.largest.kind->is_free(0);
   };
   if (!flow.has_time_derivative() && particles.container().surroundings.boundaries.empty() &&
       std::none_of(groups.begin(), groups.end(), holds))
@@ -158,7 +158,7 @@ void check_weight(const FlowSettings<dim> &flow, const Mesh<dim> &mesh,
     if (!boundary.is_open && !boundary.is_slippery)
       return;
   for (const GroupStatistics<dim> &group : particles.inserter().group_statistics())
-    if (!group.largest.kind->is_free(0))
+    if (group.largest.kind->is_felt && !group.largest.kind->is_free(0))
       return;
 
   const auto [volume, force] = volume_and_force(flow, mesh, particles);
@@ -187,8 +187,8 @@ template void check_weight(const FlowSettings<2> &, const Mesh<2> &, const Parti
                            const Tensor<1, 2> &, Estimate &, double);
 template void check_weight(const FlowSettings<3> &, const Mesh<3> &, const ParticleSystem<3> &,
                            const Tensor<1, 3> &, Estimate &, double);
-template void check_anchor(const FlowSettings<2> &, const ParticleSystem<2> &, bool);
-template void check_anchor(const FlowSettings<3> &, const ParticleSystem<3> &, bool);
+template void check_anchor(const FlowSettings<2> &, const ParticleSystem<2> &);
+template void check_anchor(const FlowSettings<3> &, const ParticleSystem<3> &);
 template FluidProperties<2> fluid_properties_of(const Boundaries<2> &, const Mesh<2> &);
 template FluidProperties<3> fluid_properties_of(const Boundaries<3> &, const Mesh<3> &);
 template FluidProperties<2> fluid_properties_of(const FlowSettings<2> &, const Mesh<2> &, double);

@@ -31,7 +31,8 @@ double PointForce<dim>::drag_per_slip(const Particle<dim> &particle, const Ambie
   const double factor = 1 / (1 - ambient.hidden_share);
   const SphereInFlow<dim> sphere{particle.diameter(), density, viscosity, ambient.void_fraction};
   // A quadratic law has no slope at rest, and no balance of forces could be solved for there.
-  return factor * std::max(law.drag(sphere, factor * speed), 1e-9 * sphere.stokes_drag());
+  return factor / particle.kind->depth *
+         std::max(law.drag(sphere, factor * speed), 1e-9 * sphere.stokes_drag());
 }
 
 template <int dim>
@@ -60,7 +61,8 @@ typename PointForce<dim>::Linearised PointForce<dim>::operator()(const Particle<
   Tensor<1, dim> others =
       (density * volume + added_mass) * (ambient.gradient * ambient.fluid_velocity) -
       volume * ambient.body_force +
-      law.lift({particle.diameter(), density, viscosity, voids}, slip, ambient.gradient);
+      law.lift({particle.diameter(), density, viscosity, voids}, slip, ambient.gradient) /
+          particle.kind->depth;
   if (voids < 1)
     others += (volume * ambient.drag_density - (1 - voids) * drag(particle, ambient)) / voids;
 

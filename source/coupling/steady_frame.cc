@@ -40,8 +40,7 @@ double count_frame_particles(const FlowSettings<dim> &settings, const ParticleSy
 }
 
 template <int dim>
-SteadyFrame<dim>::SteadyFrame(const FlowSettings<dim> &settings,
-                              const typename Method<dim>::Context &run)
+SteadyFrame<dim>::SteadyFrame(const FlowSettings<dim> &settings, const RunContext<dim> &run)
     : settings(settings), run(run), n_translating(count_frame_particles(settings, run.particles))
 {
   for (const GroupStatistics<dim> &group : run.particles.inserter().group_statistics())
@@ -67,8 +66,8 @@ std::optional<MovingFrame<dim>> SteadyFrame<dim>::with_ambient_flow()
     return frame;
   if (!std::exchange(knows_ambient, true) || ambient->cells() != run.mesh.cells())
   {
-    ambient->begin_step({1, 0, 0}, {}, {});
-    ambient->solve({});
+    ambient->begin_step({1, 0, 0}, {}, {run.mesh, settings.degree}, {});
+    ambient->solve();
     iterations += ambient->end_step().iterations;
   }
   frame.ambient_flow = ambient->velocity();

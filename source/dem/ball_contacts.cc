@@ -122,14 +122,14 @@ inline bool BallContacts<dim>::measure_gap(const unsigned int p, Contact<dim> &c
   contact.diameter = 2 * smaller;
   contact.is_new = pair.closeness != Closeness::touching;
   if (law.has_lubrication && gap < resolution)
-    contact_forces.add_film(
-        {{{contact.normal, gap, roughness, resolution, container.surroundings.regularisation},
-          a.radius,
-          b.radius,
-          container.surroundings.viscosity},
-         {pair.first, pair.second},
-         {}},
-        lists.films[p]);
+    contact_forces.add_film({{{contact.normal, gap, roughness, resolution,
+                               container.surroundings.film_offset(a.is_point || b.is_point)},
+                              a.radius,
+                              b.radius,
+                              container.surroundings.film_viscosity(a.is_point || b.is_point)},
+                             {pair.first, pair.second},
+                             {}},
+                            lists.films[p]);
 
   const bool can_yield = a.inverse_mass + b.inverse_mass > 0;
   contact_forces.note_gap(can_yield, gap, 2 * smaller, pair.first, b.id, false);

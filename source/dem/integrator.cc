@@ -90,6 +90,7 @@ private:
                      0,
                      particle.is_round(),
                      particle.kind->motion == Motion::fixed,
+                     particle.kind->is_point(),
                      false,
                      particle.velocity + lead * step.size / 2 * particle.acceleration,
                      particle.diameter(),

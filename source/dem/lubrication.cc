@@ -9,6 +9,7 @@ Lubrication<dim>::Lubrication(const std::vector<Particle<dim>> &particles, Halo 
                               const double time)
     : halo(std::move(halo))
 {
+  AssertDimension(particles.size(), this->halo.size());
   if (!law.has_lubrication)
     return;
   std::vector<double> reaches;

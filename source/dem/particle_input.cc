@@ -90,23 +90,54 @@ ParticleGroup<dim>::ParticleGroup(const Section &group, const unsigned int numbe
 }
 
 template <int dim>
-ParticleInput<dim> read_particles(const Section &particles, const bool are_points)
+ParticleInput<dim> read_particles(const Section &particles)
 {
   ParticleInput<dim> groups;
   for (const Section &group : particles.named_subsections())
-  {
-    ParticleGroup<dim> &added = groups.emplace_back(group, groups.size());
-    added.kind.is_planar_sphere = are_points && dim == 2;
-    if (are_points && !added.pattern.is_round())
-      group.refuse(added.kind.shape->is_ball() ? "Pivot" : "Shape",
-                   "a point particle is a sphere that turns about its centre. Use a method that "
-                   "resolves particles");
-  }
+    groups.emplace_back(group, groups.size());
   return groups;
 }
 
-template struct ParticleGroup<2>;
-template struct ParticleGroup<3>;
-template ParticleInput<2> read_particles(const Section &, bool);
-template ParticleInput<3> read_particles(const Section &, bool);
+template <int dim>
+void represent_as_points(const Groups<dim> &groups, const bool are_felt)
+{
+  for (ParticleGroup<dim> *group : groups)
+  {
+    group->kind.representation = Representation::point;
+    group->kind.is_planar_sphere = dim == 2;
+    group->kind.is_felt = are_felt;
+    if (!group->pattern.is_round())
+      group->section.refuse(group->kind.shape->is_ball() ? "Pivot" : "Shape",
+                            "a point particle is a sphere that turns about its centre. Use a "
+                            "method that resolves particles");
+  }
+}
+
+template <int dim>
+ParticleProperty add_property(const Groups<dim> &groups, const std::string &name,
+                              const unsigned int size)
+{
+  Assert(name.find(' ') == std::string::npos, ExcMessage("Checkpoints take no space in a name."));
+  ParticleProperty property{name, 0, size};
+  for (const ParticleGroup<dim> *group : groups)
+    for (const ParticleProperty &other : group->kind.properties)
+    {
+      Assert(other.name != name, ExcMessage("The group has a property of this name already."));
+      property.first = std::max(property.first, other.first + other.size);
+    }
+  AssertThrow(property.first + size <= ParticleProperty::capacity,
+              ExcMessage("Raise ParticleProperty::capacity."));
+  for (ParticleGroup<dim> *group : groups)
+    group->kind.properties.push_back(property);
+  return property;
+}
+
+#define SILT_INSTANTIATE_PARTICLE_INPUT(dim)                                                       \
+  template struct ParticleGroup<dim>;                                                              \
+  template ParticleInput<dim> read_particles(const Section &);                                     \
+  template void represent_as_points(const Groups<dim> &, bool);                                    \
+  template ParticleProperty add_property(const Groups<dim> &, const std::string &, unsigned int)
+
+SILT_INSTANTIATE_PARTICLE_INPUT(2);
+SILT_INSTANTIATE_PARTICLE_INPUT(3);
 } // namespace silt

@@ -45,7 +45,8 @@ std::vector<double> shape_measures(const ParticleInput<dim> &groups)
   return measures;
 }
 
-// The order of these members is the format of checkpoints. New ones go at the end.
+// The order of these members is the format of checkpoints. New ones go at the end. Release
+// 0.1.0 kept five numbers without a name, which are the first of the properties.
 template <int dim>
 auto stored_members(Particle<dim> &p)
 {
@@ -54,7 +55,8 @@ auto stored_members(Particle<dim> &p)
       p.acceleration, p.load, p.was_touched, p.was_lubricated, p.trail.position, p.trail.shift,
       p.trail.second, p.trail.smooth_load, p.trail.resolution, p.own_arm, p.angle,
       p.trail.orientations[0].stored_quaternion(), p.trail.orientations[1].stored_quaternion(),
-      p.trail.memory, p.is_supported, p.peak_speed, p.peak_time);
+      p.properties[0], p.properties[1], p.properties[2], p.properties[3], p.properties[4],
+      p.is_supported, p.peak_speed, p.peak_time);
 }
 
 template <int dim>
@@ -65,6 +67,58 @@ auto stored_members(ContactHistory<dim> &b)
 }
 
 constexpr auto members = [](auto &object) { return stored_members(object); };
+
+/// By name, those of each group. A group that lacks one has null.
+template <int dim>
+std::map<std::string, std::vector<const ParticleProperty *>>
+properties_of(const ParticleInput<dim> &groups)
+{
+  std::map<std::string, std::vector<const ParticleProperty *>> all;
+  for (unsigned int g = 0; g < groups.size(); ++g)
+    for (const ParticleProperty &property : groups[g].kind.properties)
+      all.try_emplace("particles/properties/" + property.name, groups.size()).first->second[g] =
+          &property;
+  return all;
+}
+
+template <int dim>
+void save_properties(ArchiveWriter &archive, const ParticleInput<dim> &groups,
+                     const std::vector<Particle<dim>> &particles)
+{
+  archive.add_numbers("particles/properties", {});
+  for (const auto &[name, of_group] : properties_of(groups))
+  {
+    const ParticleProperty *any =
+        *std::find_if(of_group.begin(), of_group.end(), [](const auto *own) { return own; });
+    Records values = Records::Zero(any->size, particles.size());
+    for (std::size_t i = 0; i < particles.size(); ++i)
+      if (const ParticleProperty *property = of_group[particles[i].group])
+        values.col(i) = particles[i].property(*property);
+    archive.add_records(name, values);
+  }
+}
+
+/// A property that the checkpoint lacks is zero.
+template <int dim>
+void restore_properties(const ArchiveReader &archive, const ParticleInput<dim> &groups,
+                        std::vector<Particle<dim>> &particles)
+{
+  for (Particle<dim> &particle : particles)
+    if (particle.group >= groups.size())
+      throw archive.misfit("it has particles of another group");
+    else if (archive.has("particles/properties"))
+      particle.properties = {};
+  for (const auto &[name, of_group] : properties_of(groups))
+  {
+    const Records values = archive.has(name) ? archive.records(name) : Records();
+    for (Eigen::Index i = 0; i < values.cols(); ++i)
+      if (const ParticleProperty *property = of_group[particles.at(i).group])
+      {
+        const Eigen::Index size = std::min<Eigen::Index>(values.rows(), property->size);
+        particles[i].property(*property).head(size) = values.col(i).head(size);
+      }
+  }
+}
 
 /// Sends each item to the rank that is given by a serial number, where particles and their
 /// histories meet.
@@ -105,6 +159,7 @@ ParticleSystem<dim>::ParticleSystem(const ParticleInput<dim> &groups, ContactSet
 template <int dim>
 void ParticleSystem<dim>::accept(ParticleState<dim> moved, const TimeStep &step)
 {
+  Assert(step.size >= 0, ExcMessage("Time runs forward."));
   now = std::move(moved);
   totals.n_substeps += now.n_substeps;
   totals.overlap = now.largest_overlap;
@@ -168,6 +223,7 @@ template <int dim>
 Halo ParticleSystem<dim>::halo(const Particles &particles, const std::vector<double> &reaches,
                                const std::vector<BoundingBox<dim>> &subdomain_boxes) const
 {
+  AssertDimension(reaches.size(), particles.size());
   std::vector<Ball<dim>> balls;
   balls.reserve(particles.size());
   for (std::size_t i = 0; i < particles.size(); ++i)
@@ -179,6 +235,7 @@ template <int dim>
 std::vector<Particle<dim>> ParticleSystem<dim>::with_copies(Particles particles,
                                                             const Halo &halo) const
 {
+  AssertDimension(particles.size(), halo.n_owned());
   halo.update(particles);
   find_kinds(particles);
   return particles;
@@ -231,6 +288,7 @@ void ParticleSystem<dim>::save(ArchiveWriter &archive) const
   archive.add_text("particles/groups", group_names());
   archive.add_numbers("particles/shapes", shape_measures(groups));
   archive.add_objects("particles/states", now.particles, members);
+  save_properties(archive, groups, now.particles);
   archive.add_objects("particles/bonds", now.histories, members);
   archive.add("particles/totals", totals.n_left, totals.n_substeps, totals.overlap,
               totals.largest_overlap);
@@ -249,8 +307,9 @@ void ParticleSystem<dim>::restore(const ArchiveReader &archive)
       !std::equal(stored.begin(), stored.end(), measures.begin(), measures.end(),
                   [](const double a, const double b) { return std::abs(a - b) <= 1e-6 * a; }))
     throw archive.misfit("its particles have another shape or size");
-  now.particles =
-      by_serial(archive.objects<Particle<dim>>("particles/states", members), space.communicator);
+  Particles stored = archive.objects<Particle<dim>>("particles/states", members);
+  fail_together(space.communicator, [&] { restore_properties(archive, groups, stored); });
+  now.particles = by_serial(stored, space.communicator);
   now.histories = by_serial(archive.objects<ContactHistory<dim>>("particles/bonds", members),
                             space.communicator);
   archive.read("particles/totals", totals.n_left, totals.n_substeps, totals.overlap,

@@ -6,7 +6,7 @@ template <int dim>
 RigidRotation<dim>::RigidRotation(const Particle<dim> &particle,
                                   const HydrodynamicLoad<dim> &hydrodynamic,
                                   const FluidProperties<dim> &fluid)
-    : state(particle), acceleration(hydrodynamic.acceleration), is_led(fluid.responds),
+    : state(particle), acceleration(hydrodynamic.acceleration), is_led(fluid.responds_to(particle)),
       rested_at_stop(particle.stop_reached() != 0), drag(hydrodynamic.drag(particle, fluid)[dim]),
       added_moment(fluid.inertia(particle)[dim] - particle.inertia()[dim])
 {

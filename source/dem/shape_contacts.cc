@@ -178,12 +178,15 @@ void ShapeContacts<dim>::evaluate_pair(const std::size_t p, const double substep
 
     if (law.has_lubrication && found.gap < resolution)
     {
+      const bool has_point =
+          lists.grains[pair.first].is_point || lists.grains[pair.second].is_point;
       const std::array balls{OsculatingBall<dim>::at(found, 0, parts[0], first.anchor()),
                              OsculatingBall<dim>::at(found, 1, parts[1], second.anchor())};
-      contact_forces.add_film({{{found.normal, found.gap, law.roughness * diameter / 2, resolution},
+      contact_forces.add_film({{{found.normal, found.gap, law.roughness * diameter / 2, resolution,
+                                 container.surroundings.film_offset(has_point)},
                                 balls[0].radius,
                                 balls[1].radius,
-                                container.surroundings.viscosity},
+                                container.surroundings.film_viscosity(has_point)},
                                {pair.first, pair.second},
                                {},
                                {balls[0].offset, balls[1].offset}},

@@ -142,6 +142,9 @@ StiffnessEstimate estimate_stiffness(const std::vector<GroupStatistics<dim>> &gr
     if (duration > 0)
       result.speed = std::max(result.speed, 0.01 * group.smallest.diameter() / duration);
 
+  const bool are_all_planar = std::all_of(groups.begin(), groups.end(), [](const auto &group) {
+    return group.smallest.kind->is_planar_sphere;
+  });
   for (unsigned int i = 0; i < groups.size(); ++i)
     for (unsigned int j = i; j < law.materials.size(); ++j)
     {
@@ -158,10 +161,10 @@ StiffnessEstimate estimate_stiffness(const std::vector<GroupStatistics<dim>> &gr
           reduced(at_corner(first.smallest), second ? at_corner(second->smallest) : 0);
       const double heaviest = reduced(mass(first.largest), second ? mass(second->largest) : 0);
       if (lightest > 0)
-        result.material_pairs.push_back(
-            {i, j, second == nullptr, reduced(radius, other_radius), diameter,
-             radius + (second ? other_radius : radius), lightest, heaviest, result.speed, load,
-             law.largest_overlap * diameter, first.smallest.kind->is_planar_sphere});
+        result.material_pairs.push_back({i, j, second == nullptr, reduced(radius, other_radius),
+                                         diameter, radius + (second ? other_radius : radius),
+                                         lightest, heaviest, result.speed, load,
+                                         law.largest_overlap * diameter, are_all_planar});
     }
   return result;
 }

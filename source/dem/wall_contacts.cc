@@ -72,11 +72,11 @@ void WallContacts<dim>::evaluate_one(WallNeighbour &neighbour, const double time
     const double gap = point.distance - grain.radius;
     if (law.has_lubrication && gap < grain.resolution)
       contact_forces.add_film({{{point.normal, gap, law.roughness * grain.radius, grain.resolution,
-                                 container.surroundings.regularisation},
+                                 container.surroundings.film_offset(grain.is_point)},
                                 grain.radius,
                                 point,
                                 container.boundary(*point.facet).is_slippery,
-                                container.surroundings.viscosity},
+                                container.surroundings.film_viscosity(grain.is_point)},
                                {i, i},
                                velocity},
                               histories[w].film);
@@ -139,7 +139,7 @@ void WallContacts<dim>::check_openings(const WallNeighbour &neighbour)
   {
     const Tensor<1, dim> offset = grain.position - facet->closest_point(grain.position);
     const double height = offset * facet->normals[0];
-    if (container.surroundings.is_dry() || container.surroundings.has_points
+    if (container.surroundings.is_dry() || grain.is_point
             ? height < -0.9 * offset.norm()
             : height < grain.radius && std::abs(height) > 0.9 * offset.norm())
       grain.has_left = true;

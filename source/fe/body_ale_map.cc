@@ -19,6 +19,7 @@ BodyAleMap<dim>::BodyAleMap(const Bodies<dim> &bodies, const std::vector<Travel>
                             const Surface<dim> &walls)
     : bodies(bodies), walls(walls)
 {
+  AssertDimension(bodies.all().size() % std::max<std::size_t>(travels.size(), 1), 0);
   for (unsigned int b = 0; b < travels.size(); ++b)
   {
     const Body<dim> &body = bodies.all()[b];
@@ -43,6 +44,7 @@ template <int dim>
 void BodyAleMap<dim>::operator()(const ArrayView<const Point<dim>> points,
                                  const ArrayView<Shifts> shifts) const
 {
+  AssertDimension(points.size(), shifts.size());
   const BoundingBox<dim> box(points);
   std::vector<const Body<dim> *> near;
   double widest = 0;

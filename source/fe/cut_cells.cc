@@ -82,8 +82,8 @@ template <int dim>
 class CellCutter
 {
 public:
-  CellCutter(const unsigned int n_points, const bool finds_caps)
-      : gauss(n_points), gauss_1d(QGauss<1>(n_points)),
+  CellCutter(const unsigned int n_points, const bool finds_caps, const Side side)
+      : side(side), gauss(n_points), gauss_1d(QGauss<1>(n_points)),
         generator(gauss_1d, generator_settings(finds_caps))
   {}
 
@@ -101,7 +101,7 @@ private:
                const int splits_left)
   {
     if (bodies.empty())
-      for (unsigned int q = 0; q < gauss.size(); ++q)
+      for (unsigned int q = 0; q < gauss.size() && side == Side::outside; ++q)
         rules.add_point(*map, box.unit_to_real(gauss.point(q)), gauss.weight(q) * box.volume());
     else if (bodies.size() == 1 || splits_left == 0)
       integrate(box, bodies);
@@ -135,8 +135,11 @@ private:
       for (unsigned int q = 0; q < surface.size(); ++q)
         rules.add_surface_point(*map, *body, surface.point(q),
                                 surface.weight(q) * surface.normal_vector(q));
+      const Quadrature<dim> &inside = generator.get_inside_quadrature();
+      for (unsigned int q = 0; q < inside.size() && side == Side::inside; ++q)
+        rules.add_point(*map, inside.point(q), inside.weight(q));
       const Quadrature<dim> &outside = generator.get_outside_quadrature();
-      for (unsigned int q = 0; q < outside.size() && body == nearest; ++q)
+      for (unsigned int q = 0; q < outside.size() && body == nearest && side == Side::outside; ++q)
         if (std::none_of(bodies.begin(), bodies.end(), [&](const Body<dim> *other) {
               return other != nearest && other->distance((*map)(outside.point(q))) < 0;
             }))
@@ -144,6 +147,7 @@ private:
     }
   }
 
+  const Side side;
   const QGauss<dim> gauss;
   /// The generator keeps a pointer to this.
   const hp::QCollection<1> gauss_1d;
@@ -151,11 +155,35 @@ private:
   const CellMap<dim> *map = nullptr;
   CellRules<dim> rules;
 };
+
+/// The rules of faceted bodies are exact, so that for their inside is the cell's less the fluid's.
+template <int dim>
+void take_complement(const CellMap<dim> &map, const unsigned int n_points, CellRules<dim> &rules)
+{
+  for (double &volume : rules.volumes)
+    volume = -volume;
+  const QGauss<dim> gauss(n_points);
+  for (unsigned int q = 0; q < gauss.size(); ++q)
+    rules.add_point(map, gauss.point(q), gauss.weight(q));
+}
+
+template <int dim>
+void turn_inside_out(CutCells<dim> &cells)
+{
+  using State = typename FluidRegion<dim>::State;
+  for (auto &cell : cells.region.cells)
+    if (cell.state != State::cut)
+      cell.state = cell.state == State::covered ? State::uncut : State::covered;
+  for (auto &pieces : cells.surfaces)
+    for (SurfacePiece<dim> &piece : pieces)
+      for (Tensor<1, dim> &normal : piece.normals)
+        normal = -normal;
+}
 } // namespace
 
 template <int dim>
 CutCells<dim> cut_cells(const CellSet<dim> &cells, const Bodies<dim> &bodies,
-                        const unsigned int n_points, const Surface<dim> *walls)
+                        const unsigned int n_points, const Surface<dim> *walls, const Side side)
 {
   using State = typename FluidRegion<dim>::State;
   // A surface that only grazes a cell does not cut it.
@@ -163,9 +191,9 @@ CutCells<dim> cut_cells(const CellSet<dim> &cells, const Bodies<dim> &bodies,
 
   CutCells<dim> result;
   result.region.cells.resize(cells.size());
-  CellCutter<dim> inner_cutter(n_points, true);
+  CellCutter<dim> inner_cutter(n_points, true, side);
   // A cap that reaches into a wall is the overlap of a contact, and no hole in the surface.
-  CellCutter<dim> wall_cutter(n_points, false);
+  CellCutter<dim> wall_cutter(n_points, false, side);
   for (unsigned int c = 0; c < cells.size(); ++c)
   {
     const CellMap<dim> &map = cells[c];
@@ -196,6 +224,8 @@ CutCells<dim> cut_cells(const CellSet<dim> &cells, const Bodies<dim> &bodies,
         walls != nullptr && walls->distance(map.centre()) < 0.6 * map.longest_edge() ? wall_cutter
                                                                                      : inner_cutter;
     CellRules<dim> rules = are_smooth ? cutter.cut(map, near) : cut_by_facets(map, near, n_points);
+    if (!are_smooth && side == Side::inside)
+      take_complement(map, n_points, rules);
     if (rules.unit_area > least_area && !rules.points.empty())
       cell.state = State::cut;
     else if (nearest.distance(map.centre()) > 0)
@@ -210,11 +240,13 @@ CutCells<dim> cut_cells(const CellSet<dim> &cells, const Bodies<dim> &bodies,
       result.surfaces.push_back(std::move(rules.pieces));
     }
   }
+  if (side == Side::inside)
+    turn_inside_out(result);
   return result;
 }
 
 template CutCells<2> cut_cells(const CellSet<2> &, const Bodies<2> &, unsigned int,
-                               const Surface<2> *);
+                               const Surface<2> *, Side);
 template CutCells<3> cut_cells(const CellSet<3> &, const Bodies<3> &, unsigned int,
-                               const Surface<3> *);
+                               const Surface<3> *, Side);
 } // namespace silt

@@ -49,6 +49,7 @@ void add_blocks(const ScalarSpace<dim> &space, const std::vector<DenseBlock> &bl
   std::vector<double> out(in.size());
   for (const DenseBlock &block : blocks)
   {
+    AssertDimension(block.matrix->rows(), block.n_cells() * n_nodes);
     for (unsigned int v = 0; v < n; ++v)
       for (unsigned int i = 0; i < block.n_cells(); ++i)
         space.gather(block.cells[i], *x[v], &in[(v * block.n_cells() + i) * n_nodes]);

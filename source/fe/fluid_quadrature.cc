@@ -9,6 +9,7 @@ FluidQuadrature<dim>::FluidQuadrature(std::shared_ptr<const CellSet<dim>> cell_s
                                       FluidRegion<dim> fluid_region, const unsigned int degree)
     : cells(std::move(cell_set)), region(std::move(fluid_region)), gauss(degree + 1)
 {
+  AssertDimension(region.cells.size(), cells->size());
   using State = typename FluidRegion<dim>::State;
   std::size_t n_points =
       gauss.size() * std::count_if(region.cells.begin(), region.cells.begin() + cells->n_owned(),
@@ -36,6 +37,8 @@ FluidQuadrature<dim>::FluidQuadrature(std::shared_ptr<const CellSet<dim>> cell_s
     }
     else if (region.is(c, State::cut))
     {
+      Assert(cut != region.cut.end() && cut->cell == c,
+             ExcMessage("Each cut cell needs its rule, in ascending order."));
       for (const Point<dim> &unit : cut->unit_points)
         this->points.push_back(map(unit));
       weight = std::copy(cut->weights.begin(), cut->weights.end(), weight);
@@ -60,6 +63,8 @@ void FluidQuadrature<dim>::for_each_cell(const TensorBasis<dim> &basis, const Vi
 template <int dim>
 PointValues FluidQuadrature<dim>::values(const CellField<dim> &field) const
 {
+  Assert(field.cells().n_owned() == cells->n_owned(),
+         ExcMessage("The field is on other cells. Use its sample()."));
   PointValues samples(weights.size(), field.components());
   const Eigen::MatrixXd table = field.basis().values_at(gauss.get_points());
   Eigen::MatrixXd found(table.rows(), field.components());
@@ -79,6 +84,8 @@ PointValues FluidQuadrature<dim>::values(const CellField<dim> &field) const
 template <int dim>
 PointValues FluidQuadrature<dim>::gradients(const CellField<dim> &field) const
 {
+  Assert(field.cells().n_owned() == cells->n_owned(),
+         ExcMessage("The field is on other cells. Use its sample()."));
   PointValues samples(weights.size(), dim * field.components());
   for_each_cell(
       field.basis(), [&](const unsigned int c, const auto &unit_points, const auto &table) {
@@ -105,6 +112,7 @@ PointValues FluidQuadrature<dim>::gradients(const CellField<dim> &field) const
 template <int dim>
 Eigen::VectorXd FluidQuadrature<dim>::integrate(const PointValues &samples) const
 {
+  AssertDimension(samples.rows(), weights.size());
   Eigen::VectorXd integrals = samples.transpose() * weights;
   sum_over_ranks(cells->communicator, integrals.data(), integrals.size());
   return integrals;
@@ -114,6 +122,7 @@ template <int dim>
 CellField<dim> FluidQuadrature<dim>::project(const PointValues &samples,
                                              const unsigned int degree) const
 {
+  AssertDimension(samples.rows(), weights.size());
   CellField<dim> field(cells, degree, samples.cols());
   const auto whole = field.basis().tabulate(gauss.get_points());
   const Eigen::MatrixXd interpolation =

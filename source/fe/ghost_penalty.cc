@@ -62,6 +62,7 @@ template <int dim>
 std::vector<DenseBlock> ghost_penalty(const Mesh<dim> &mesh, const FluidRegion<dim> &region,
                                       const unsigned int degree)
 {
+  AssertDimension(region.cells.size(), mesh.cells()->size());
   using State = typename FluidRegion<dim>::State;
   const CellSet<dim> &cells = *mesh.cells();
   const TensorBasis<dim> &basis = TensorBasis<dim>::of_degree(degree);

@@ -55,6 +55,7 @@ template <int dim>
 void History<dim>::correct(const PointValues &change, const FluidQuadrature<dim> &quadrature,
                            Trace &old, const StepWeights &weights)
 {
+  AssertDimension(change.rows(), quadrature.weights.size());
   if (weights.carries_rate)
     old.first.leftCols(dim) += change;
   else
@@ -65,6 +66,7 @@ template <int dim>
 void History<dim>::push(CellField<dim> velocity, const FluidQuadrature<dim> &quadrature,
                         const Trace &old, const StepWeights &weights)
 {
+  AssertDimension(velocity.components(), latest.components());
   if (weights.carries_rate)
   {
     PointValues state = PointValues::Zero(old.first.rows(), 2 * dim);

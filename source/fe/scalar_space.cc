@@ -201,6 +201,7 @@ void ScalarSpace<dim>::update_ghost_values(const std::array<const ScalarVector *
   std::array<double *, n> all{};
   for (unsigned int v = 0; v < n; ++v)
   {
+    Assert(fits(*vectors[v]), ExcMessage("The vector is of another space."));
     vectors[v]->update_ghost_values_start(v);
     all[v] = writable_entries(*vectors[v]);
   }
@@ -259,6 +260,9 @@ template <int dim>
 void ScalarSpace<dim>::copy_to_field(const ScalarVector &vector, CellField<dim> &field,
                                      const unsigned int component) const
 {
+  Assert(&field.basis() == &basis && field.cells().n_owned() == mesh.cells()->n_owned(),
+         ExcMessage("The field must have the cells and the degree of the space."));
+  AssertIndexRange(component, field.components());
   update_ghost_values<1>({&vector});
   for (unsigned int cell = 0; cell < mesh.cells()->n_owned(); ++cell)
     gather(cell, vector, field.on_cell(cell).col(component).data());
@@ -270,6 +274,8 @@ ScalarVector ScalarSpace<dim>::copy_from_field(const CellField<dim> &field,
                                                const unsigned int component,
                                                const std::vector<bool> &cells) const
 {
+  Assert(&field.basis() == &basis, ExcMessage("The field must have the degree of the space."));
+  AssertIndexRange(component, field.components());
   ScalarVector sums(partitioner);
   ScalarVector counts(partitioner);
   for (unsigned int cell = 0; cell < cells.size(); ++cell)

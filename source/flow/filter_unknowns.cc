@@ -51,6 +51,7 @@ FilterUnknowns<dim>::FilterUnknowns(const TaylorHood<dim> &spaces, const RigidUn
                                     const Filters<dim> &filters)
     : spaces(spaces), rigid(rigid), filters(filters), weights(filters.bodies.size())
 {
+  AssertDimension(filters.bodies.size(), rigid.bodies().size());
   std::vector<std::vector<const typename Filters<dim>::Piece *>> pieces(weights.size());
   for (const auto &piece : filters.pieces)
     pieces[piece.body].push_back(&piece);
@@ -126,7 +127,7 @@ void FilterUnknowns<dim>::add_means(FlowVector &result, const FlowVector &x) con
   for (unsigned int body = 0; body < weights.size(); ++body)
   {
     rigid.multipliers(result, body) += means(body, x);
-    if (body < rigid.halo().n_owned())
+    if (body < rigid.halo().n_owned() && filters.bodies[body].is_filtered())
       rigid.multipliers(result, body).template head<n_rigid_modes<dim>>() -= rigid.entries(x, body);
   }
 }
@@ -136,6 +137,8 @@ void FilterUnknowns<dim>::add_diagonal(FlowVector &result) const
 {
   for (unsigned int body = 0; body < rigid.halo().n_owned(); ++body)
   {
+    if (!filters.bodies[body].is_filtered())
+      continue;
     rigid.entries(result, body) +=
         filters.bodies[body].stiffness.template head<n_rigid_modes<dim>>();
     rigid.multipliers(result, body) += filters.bodies[body].stiffness.cwiseInverse();
@@ -150,6 +153,8 @@ void FilterUnknowns<dim>::relax(FlowVector &x, const FlowVector &residual,
   Modes loads(weights.size(), RigidVector<dim>::Zero());
   for (unsigned int body = 0; body < rigid.halo().n_owned(); ++body)
   {
+    if (!filters.bodies[body].is_filtered())
+      continue;
     rigid.multipliers(x, body) =
         filters.bodies[body].stiffness.cwiseProduct(rigid.multipliers(residual, body));
     loads[body] =
@@ -158,6 +163,8 @@ void FilterUnknowns<dim>::relax(FlowVector &x, const FlowVector &residual,
   const Modes motions = solve_bodies(loads);
   for (unsigned int body = 0; body < rigid.halo().n_owned() && !motions.empty(); ++body)
   {
+    if (!filters.bodies[body].is_filtered())
+      continue;
     rigid.entries(x, body) = motions[body];
     rigid.multipliers(x, body).template head<n_modes>() +=
         filters.bodies[body].stiffness.template head<n_modes>().cwiseProduct(motions[body]);

@@ -104,16 +104,13 @@ CellField<dim> pressure_field(const typename LinearSystem<dim>::Step &step, cons
 template <int dim>
 struct FlowSolver<dim>::OpenStep
 {
-  OpenStep(const StepWeights &weights, const Mesh<dim> &mesh, FluidRegion<dim> region,
-           const unsigned int degree)
-      : weights(weights), quadrature(mesh.cells(), std::move(region), degree)
-  {}
-
   TimeStep step;
   bool has_new_mesh = false;
   bool may_project = true;
+  bool has_bodies = false;
   StepWeights weights;
-  FluidQuadrature<dim> quadrature;
+  std::shared_ptr<const FluidQuadrature<dim>> quadrature;
+  FlowTerms<dim> terms;
   typename History<dim>::Trace old;
   /// The old velocity, extrapolated to the quadrature points. It is kept only if it is needed.
   PointValues extrapolated;
@@ -170,9 +167,11 @@ PointValues FlowSolver<dim>::source(const FluidQuadrature<dim> &quadrature, cons
 
 template <int dim>
 void FlowSolver<dim>::begin_step(const TimeStep &step, const StepWeights &weights,
-                                 FluidRegion<dim> region, const AleMap<dim> &map,
-                                 const SurfaceBuilder &build_surfaces, VolumeTerms volume)
+                                 const CutMesh<dim> &cut_mesh, FlowTerms<dim> terms)
 {
+  Assert(!open_step, ExcMessage("The last step has not been ended."));
+  Assert(cut_mesh.quadrature->cells == mesh.cells() && cut_mesh.degree == settings.degree,
+         ExcMessage("The cut mesh must be of the present cells and of the velocity's degree."));
   stopwatch.begin("mesh");
   if (spaces->cells != mesh.cells())
   {
@@ -182,19 +181,26 @@ void FlowSolver<dim>::begin_step(const TimeStep &step, const StepWeights &weight
   check_net_flux(*spaces, settings.boundaries, step.time);
 
   stopwatch.begin("history");
-  open_step = std::make_unique<OpenStep>(weights, mesh, std::move(region), settings.degree);
+  open_step = std::make_unique<OpenStep>();
   OpenStep &now = *open_step;
   now.step = step;
+  now.weights = weights;
+  now.quadrature = cut_mesh.quadrature;
+  now.may_project = !terms.has_new_body;
+  now.terms = std::move(terms);
+  VolumeTerms &volume = now.terms.volume;
+  const AleMap<dim> &map = cut_mesh.ale_map;
   // A scheme that starts anew has nothing to extrapolate from.
   now.has_new_mesh = weights.extrapolation[1] != 0 && settings.has_time_derivative() &&
                      latest_cells != mesh.cells() &&
                      fingerprint(*latest_cells) != fingerprint(*mesh.cells());
-  const FluidQuadrature<dim> &quadrature = now.quadrature;
+  const FluidQuadrature<dim> &quadrature = *now.quadrature;
   PointValues forces = source(quadrature, step.time);
   if (volume.force.size() > 0)
-    forces += volume.force;
+    forces += std::exchange(volume.force, {});
   Convection<dim> convection{PointValues::Zero(forces.rows(), dim),
-                             PointValues::Zero(forces.rows(), dim), frame ? &*frame : nullptr};
+                             PointValues::Zero(forces.rows(), dim),
+                             now.terms.frame ? &*now.terms.frame : nullptr};
   if (settings.has_time_derivative())
   {
     typename History<dim>::Trace old = history.trace(quadrature, map, weights);
@@ -223,10 +229,11 @@ void FlowSolver<dim>::begin_step(const TimeStep &step, const StepWeights &weight
       (settings.is_quasi_steady || settings.time.scheme != TimeSettings::Scheme::bdf2))
     convection.known_velocity.reset();
 
-  now.quadrature.points = std::vector<Point<dim>>();
-
   stopwatch.begin("assembly");
-  now.surfaces = build_surfaces(quadrature.region, speeds);
+  now.has_bodies = now.terms.surfaces != nullptr;
+  now.surfaces = now.has_bodies ? std::exchange(now.terms.surfaces, {})(speeds) : no_surfaces();
+  AssertDimension(now.surfaces.cut_cells.size(), quadrature.region.cut.size());
+  AssertDimension(now.surfaces.bodies.size(), now.surfaces.halo.size());
   now.rigid.emplace(*spaces, quadrature.region, now.surfaces);
   if (now.surfaces.filters)
     now.filters.emplace(*spaces, *now.rigid, *now.surfaces.filters);
@@ -249,21 +256,6 @@ void FlowSolver<dim>::begin_step(const TimeStep &step, const StepWeights &weight
 }
 
 template <int dim>
-void FlowSolver<dim>::begin_step(const TimeStep &step, const StepWeights &weights,
-                                 VolumeTerms volume)
-{
-  begin_step(
-      step, weights, FluidRegion<dim>::everywhere(*mesh.cells()), {},
-      [&](const auto &...) { return no_surfaces(); }, std::move(volume));
-}
-
-template <int dim>
-void FlowSolver<dim>::keep_history()
-{
-  open_step->may_project = false;
-}
-
-template <int dim>
 SurfaceTerms<dim> FlowSolver<dim>::no_surfaces() const
 {
   SurfaceTerms<dim> none;
@@ -281,10 +273,13 @@ std::vector<Filtered<dim>> FlowSolver<dim>::filtered() const
 }
 
 template <int dim>
-std::vector<RigidVector<dim>> FlowSolver<dim>::solve(const std::vector<RigidVector<dim>> &loads,
-                                                     const bool is_rough)
+std::vector<RigidVector<dim>> FlowSolver<dim>::solve(const bool is_rough)
 {
+  Assert(open_step, ExcMessage("Call begin_step() first."));
   OpenStep &now = *open_step;
+  const auto loads =
+      now.terms.body_loads ? now.terms.body_loads() : std::vector<RigidVector<dim>>();
+  AssertDimension(loads.size(), now.surfaces.halo.n_owned());
   const auto solve_once = [&] {
     if (now.rigid->are_iterated())
       iterate_penalties(*now.solver, now.x, loads);
@@ -306,7 +301,7 @@ std::vector<RigidVector<dim>> FlowSolver<dim>::solve(const std::vector<RigidVect
       change += now.solver->project_history(now.extrapolated + change);
       solve_once();
     }
-    history.correct(change, now.quadrature, now.old, now.weights);
+    history.correct(change, *now.quadrature, now.old, now.weights);
     now.extrapolated += change;
   }
   return now.rigid->extract(now.x);
@@ -315,6 +310,7 @@ std::vector<RigidVector<dim>> FlowSolver<dim>::solve(const std::vector<RigidVect
 template <int dim>
 std::vector<RigidVector<dim>> FlowSolver<dim>::body_residuals() const
 {
+  Assert(open_step, ExcMessage("Call solve() first, and end_step() after."));
   // The lifts must vanish where the velocity is given, but the bodies' own rows count in full.
   FlowVector residual = open_step->solver->full_residual();
   const ScalarVector own_rows = residual.block(rigid_block<dim>);
@@ -324,16 +320,22 @@ std::vector<RigidVector<dim>> FlowSolver<dim>::body_residuals() const
 }
 
 template <int dim>
-typename FlowSolver<dim>::Result FlowSolver<dim>::end_step()
+FlowResult<dim> FlowSolver<dim>::end_step()
 {
+  Assert(open_step, ExcMessage("Call begin_step() and solve() first."));
+  FlowResult<dim> result;
+  if (open_step->has_bodies)
+  {
+    result.body_residuals = body_residuals();
+    result.filtered = filtered();
+  }
   stopwatch.begin("history");
   const std::unique_ptr<OpenStep> now = std::move(open_step);
-  const FluidQuadrature<dim> &quadrature = now->quadrature;
+  const FluidQuadrature<dim> &quadrature = *now->quadrature;
   FlowVector &x = now->x;
-  Result result{{},
-                Utilities::MPI::sum(quadrature.weights.sum(), mesh.communicator()),
-                now->constraints->count_unknowns(),
-                now->solver->iterations()};
+  result.volume = Utilities::MPI::sum(quadrature.weights.sum(), mesh.communicator());
+  result.unknowns = now->constraints->count_unknowns();
+  result.iterations = now->solver->iterations();
   now->solver.reset();
 
   const std::vector<RigidVector<dim>> body_velocities = now->rigid->extract(x);
@@ -358,7 +360,7 @@ typename FlowSolver<dim>::Result FlowSolver<dim>::end_step()
     step_error.observe(settings.time, now->step, now->has_new_mesh, norm(values),
                        norm(values - now->extrapolated));
   }
-  latest_pressure = pressure_field<dim>(*now->problem, x, result.fluid_volume);
+  latest_pressure = pressure_field<dim>(*now->problem, x, result.volume);
   latest_cells = mesh.cells();
   has_ended_step = true;
   limit_step(field, now->map_velocities);
@@ -420,6 +422,7 @@ types::global_dof_index FlowSolver<dim>::count_unknowns(const FluidRegion<dim> &
 template <int dim>
 void FlowSolver<dim>::save(ArchiveWriter &archive) const
 {
+  Assert(!open_step, ExcMessage("A checkpoint stands between steps."));
   Records codes(1, states.size());
   for (unsigned int c = 0; c < states.size(); ++c)
     codes(c) = static_cast<int>(states[c]);

@@ -57,10 +57,11 @@ LinearSystem<dim>::LinearSystem(const Step &step, const Ingredients &ingredients
             ingredients.resistance),
       dense(step.spaces), right_hand_side(step.vector())
 {
+  AssertDimension(ingredients.source.rows(), step.quadrature.weights.size());
+  AssertDimension(ingredients.surface_matrices.size(), step.quadrature.region.cut.size());
   const auto &cut_cells = step.quadrature.region.cut;
   for (std::size_t i = 0; i < cut_cells.size(); ++i)
-    add_cut_cell(cut_cells[i], ingredients.surface_matrices[i], ingredients.source, transport,
-                 gradient);
+    add_cut_cell(cut_cells[i], ingredients.surface_matrices[i], ingredients, transport, gradient);
   dense.velocity_penalties = step.surfaces.velocity_penalties;
   dense.pressure_penalties = step.surfaces.pressure_penalties;
   add_boundary_matrices(step.spaces, step.settings, dense);
@@ -90,7 +91,7 @@ LinearSystem<dim>::LinearSystem(const Step &step, const Ingredients &ingredients
 template <int dim>
 void LinearSystem<dim>::add_cut_cell(const typename FluidRegion<dim>::CutCell &cut,
                                      const Eigen::MatrixXd &surface_matrix,
-                                     const PointValues &source, const PointValues &transport,
+                                     const Ingredients &ingredients, const PointValues &transport,
                                      const PointValues &gradient)
 {
   const TaylorHood<dim> &spaces = step.spaces;
@@ -103,6 +104,10 @@ void LinearSystem<dim>::add_cut_cell(const typename FluidRegion<dim>::CutCell &c
 
   Eigen::MatrixXd scalar = surface_matrix;
   Eigen::MatrixXd material_derivative = linearisation.reaction * velocity.values;
+  if (ingredients.resistance.size() > 0)
+    material_derivative +=
+        step.quadrature.rows(ingredients.resistance, cut.cell).col(0).asDiagonal() *
+        velocity.values;
   Eigen::MatrixXd pressure_gradient(dim * n, spaces.pressure.basis.size());
   for (int d = 0; d < dim; ++d)
   {
@@ -116,7 +121,8 @@ void LinearSystem<dim>::add_cut_cell(const typename FluidRegion<dim>::CutCell &c
   dense.cut_cells.push_back(DenseBlock::on_cell(cut.cell, std::move(scalar)));
   dense.pressure_gradient.push_back({cut.cell, std::move(pressure_gradient)});
 
-  const Eigen::MatrixXd load = tested.transpose() * step.quadrature.rows(source, cut.cell);
+  const Eigen::MatrixXd load =
+      tested.transpose() * step.quadrature.rows(ingredients.source, cut.cell);
   for (int d = 0; d < dim; ++d)
     spaces.velocity.scatter(cut.cell, load.col(d).data(), right_hand_side.block(d));
 
@@ -161,6 +167,7 @@ template <int dim>
 void LinearSystem<dim>::apply_all(FlowVector &result, const FlowVector &x,
                                   const bool with_newton_terms) const
 {
+  Assert(&result != &x, ExcMessage("The operator does not work in place."));
   sum_terms<dim>(step, result, Parts::all, x, Parts::all, [&] {
     uncut.add_all(result, x, with_newton_terms);
     dense.add_all(result, x, with_newton_terms);

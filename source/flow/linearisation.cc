@@ -9,6 +9,9 @@ Linearisation<dim>::Linearisation(const FlowSettings<dim> &settings,
                                   const double screening)
     : reaction(reaction), viscosity(settings.viscosity), cells(quadrature.cells->n_owned())
 {
+  AssertDimension(transport.rows(), quadrature.weights.size());
+  Assert(resistance.size() == 0 || resistance.rows() == transport.rows(),
+         ExcMessage("The resistance is for other points."));
   for (unsigned int c = 0; c < cells.size(); ++c)
   {
     const Tensor<2, dim> &to_unit = (*quadrature.cells)[c].inverse_jacobian();

@@ -230,6 +230,7 @@ void RigidUnknowns<dim>::fold(FlowVector &result, const bool is_diagonal) const
 template <int dim>
 void RigidUnknowns<dim>::add_lift(FlowVector &result, const Modes &modes) const
 {
+  AssertDimension(modes.size(), terms.bodies.size());
   for (const LiftedNode &node : lifted_nodes)
   {
     const Tensor<1, dim> velocity = rigid_velocity<dim>(modes[node.body], node.arm);

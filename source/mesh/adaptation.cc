@@ -170,6 +170,7 @@ template <int dim>
 typename Adaptation<dim>::Context Adaptation<dim>::with_choices(Context context) const
 {
   context.chosen_cells = chooses_cells ? &chosen_cells : nullptr;
+  context.envelopes = envelopes.empty() ? nullptr : &envelopes;
   return context;
 }
 
@@ -186,6 +187,7 @@ std::vector<RefinementFlag> Adaptation<dim>::flags(const Context &context) const
     if (context.velocity != nullptr || criterion->keys_of_flow().empty())
     {
       const std::vector<RefinementFlag> own = criterion->flags(with_choices(context));
+      AssertDimension(own.size(), finest.size());
       for (unsigned int c = 0; c < finest.size(); ++c)
         finest[c] = {std::max(finest[c].action, own[c].action),
                      std::max(finest[c].urgency, own[c].urgency)};

@@ -46,6 +46,7 @@ void Mesh<dim>::check_size(const double count, const Section &asker, const std::
 template <int dim>
 void Mesh<dim>::build(const double bytes_per_cell)
 {
+  Assert(forest.n_levels() == 0, ExcMessage("The mesh has been built already."));
   cell_bytes = bytes_per_cell;
   memory = limits::memory_of_ranks(communicator());
   fail_together(communicator(), [&] { coarse.make(original); });
@@ -182,6 +183,7 @@ void Mesh<dim>::collect_walls()
 template <int dim>
 void Mesh<dim>::execute_flags(const std::function<unsigned int(const AnyCell &)> &cost)
 {
+  Assert(!displaced_mapping, ExcMessage("A deformed mesh must not be refined."));
   const boost::signals2::scoped_connection weights = forest.signals.weight.connect(
       [&](const AnyCell &cell, auto /*status*/) { return cost(cell); });
   forest.execute_coarsening_and_refinement();

@@ -19,11 +19,11 @@ bool is_fixed_by_checkpoint(const std::string &key)
     return true;
   const std::vector<std::string> fixed =
       parts.front() == "Particles"
-          ? std::vector<std::string>{"Shape",       "Diameter", "Semi-axes", "Sides",
-                                     "Length",      "Chord",    "Digits",    "Span",
-                                     "Vertices",    "Scale",    "Exponent",  "Exponent along z",
-                                     "Position",    "Motion",   "Pivot",     "Axis",
-                                     "Surface file"}
+          ? std::vector<std::string>{"Shape",        "Diameter", "Semi-axes", "Sides",
+                                     "Length",       "Chord",    "Digits",    "Span",
+                                     "Vertices",     "Scale",    "Exponent",  "Exponent along z",
+                                     "Position",     "Motion",   "Pivot",     "Axis",
+                                     "Surface file", "Method"}
           : std::vector<std::string>{"Dimension",
                                      "Method",
                                      "Mesh/Generator",

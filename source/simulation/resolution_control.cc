@@ -6,13 +6,13 @@
 namespace silt
 {
 template <int dim>
-ResolutionControl<dim>::ResolutionControl(const Method<dim> &method,
+ResolutionControl<dim>::ResolutionControl(const Couplings<dim> &couplings,
                                           const ParticleSystem<dim> &particles,
                                           const Tensor<1, dim> &gravity, const TimeSettings &time,
                                           Adaptation<dim> *adaptation)
-    : method(method), particles(particles), adaptation(adaptation)
+    : couplings(couplings), particles(particles), adaptation(adaptation)
 {
-  if (!method.cells_for(0))
+  if (!couplings.cells_for(0))
     return;
   for (const GroupStatistics<dim> &group : particles.inserter().group_statistics())
     reynolds.push_back(
@@ -25,7 +25,7 @@ double ResolutionControl<dim>::enough_cells(const unsigned int group) const
 {
   // The fluid seeps through parts that are thinner than a cell and a half.
   const Shape<dim> &shape = *particles.input()[group].kind.shape;
-  return std::max(method.cells_for(reynolds[group])->enough.value(),
+  return std::max(couplings.cells_for(reynolds[group])->enough.value(),
                   shape.is_ball() ? 0 : 1.5 * shape.smallest_diameter() / shape.thinnest_part());
 }
 
@@ -33,7 +33,8 @@ template <int dim>
 void ResolutionControl<dim>::choose()
 {
   for (unsigned int g = 0; g < reynolds.size() && is_automatic(); ++g)
-    adaptation->choose_cells(*particles.input()[g].kind.shape, enough_cells(g));
+    if (!particles.input()[g].kind.is_point())
+      adaptation->choose_cells(*particles.input()[g].kind.shape, enough_cells(g));
 }
 
 template <int dim>
@@ -99,11 +100,12 @@ void ResolutionControl<dim>::describe(const FlowView<dim> &flow, std::ostream &s
     return;
   const std::vector<Measurement> found = measure(flow);
   for (unsigned int g = 0; g < reynolds.size(); ++g)
-    screen << fmt::format("Cells per diameter = auto chose {:.3g} for \"{}\", at a Reynolds number "
-                          "of about {:.3g}{}\n",
-                          enough_cells(g), particles.input()[g].kind.name, reynolds[g],
-                          found[g].cells > 0 ? fmt::format(". The mesh has {:.3g}", found[g].cells)
-                                             : "");
+    if (has_surface(g))
+      screen << fmt::format(
+          "Cells per diameter = auto chose {:.3g} for \"{}\", at a Reynolds number "
+          "of about {:.3g}{}\n",
+          enough_cells(g), particles.input()[g].kind.name, reynolds[g],
+          found[g].cells > 0 ? fmt::format(". The mesh has {:.3g}", found[g].cells) : "");
 }
 
 template <int dim>
@@ -114,6 +116,8 @@ bool ResolutionControl<dim>::observe(const FlowView<dim> &flow, const bool may_r
   bool needs_finer = false;
   for (unsigned int g = 0; g < reynolds.size(); ++g)
   {
+    if (!has_surface(g))
+      continue;
     const auto [reached, cells] = found[g];
     if (is_automatic() && may_refine)
     {
@@ -128,8 +132,8 @@ bool ResolutionControl<dim>::observe(const FlowView<dim> &flow, const bool may_r
                             "reached a Reynolds number of about {:.3g}\n",
                             enough_cells(g), particles.input()[g].kind.name, reached);
     }
-    else if (const CellsNeeded needed = *method.cells_for(reached);
-             cells < needed.least && cells >= method.cells_for(reynolds[g])->least)
+    else if (const CellsNeeded needed = *couplings.cells_for(reached);
+             cells < needed.least && cells >= couplings.cells_for(reynolds[g])->least)
     {
       reynolds[g] = reached;
       screen << fmt::format(

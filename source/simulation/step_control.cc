@@ -39,11 +39,13 @@ double particle_limit(const Particle<dim> &particle, const double time, const do
 template <int dim>
 double gap_limit(const ParticleSystem<dim> &system)
 {
+  std::vector<Particle<dim>> particles;
   std::vector<double> reaches;
   for (const Particle<dim> &particle : system.owned())
-    reaches.push_back(particle.diameter() / 2);
-  const Halo halo = system.halo(system.owned(), reaches, {});
-  const std::vector<Particle<dim>> particles = system.with_copies(system.owned(), halo);
+    if (!particle.kind->is_point())
+      reaches.push_back(particles.emplace_back(particle).diameter() / 2);
+  const Halo halo = system.halo(particles, reaches, {});
+  particles = system.with_copies(std::move(particles), halo);
   halo.update(reaches);
 
   double rate = 0;
@@ -68,9 +70,8 @@ double size_in_fluid(const TimeSettings &settings, const TimeStep &previous, dou
                      const ParticleSystem<dim> &system)
 {
   double size = std::min(settings.longest_step, settings.end - previous.time);
-  const bool has_surfaces = !system.container().surroundings.has_points;
   for (const Particle<dim> &particle : system.owned())
-    if (has_surfaces)
+    if (!particle.kind->is_point())
       limit = std::min(
           limit,
           particle_limit(particle, previous.time, 2 * size / settings.step_factor,
@@ -87,7 +88,7 @@ double size_in_fluid(const TimeSettings &settings, const TimeStep &previous, dou
 
   const double factor = settings.step_factor;
   size = std::min(size, factor * limit);
-  if (has_surfaces)
+  if (has_bodies(system.input()))
     size = std::min(size,
                     std::max(factor * gap_limit(system),
                              settings.shortest_step ? factor * *settings.shortest_step : size / 8));

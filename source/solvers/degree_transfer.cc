@@ -21,6 +21,8 @@ DegreeTransfer<dim>::DegreeTransfer(const ScalarSpace<dim> &fine, const ScalarSp
     : fine(fine), coarse(coarse), upward(line_embedding(fine, coarse)),
       downward(line_embedding(fine, coarse).transpose())
 {
+  Assert(&fine.mesh == &coarse.mesh && fine.basis.degree() > coarse.basis.degree(),
+         ExcMessage("The fine space needs a higher degree on the same mesh."));
   std::vector<unsigned int> cells(fine.mesh.cells()->n_owned());
   std::iota(cells.begin(), cells.end(), 0);
   batches = CellBatch::of(cells);
@@ -44,6 +46,8 @@ template <int dim>
 void DegreeTransfer<dim>::add_embedded(ScalarVector &fine_vector,
                                        const ScalarVector &coarse_vector) const
 {
+  Assert(fine.fits(fine_vector) && coarse.fits(coarse_vector),
+         ExcMessage("A vector is of another space."));
   std::vector<VectorizedDouble> low(coarse.basis.size());
   std::vector<VectorizedDouble> high(fine.basis.size());
   coarse.update_ghost_values(std::array{&coarse_vector});
@@ -60,6 +64,8 @@ void DegreeTransfer<dim>::add_embedded(ScalarVector &fine_vector,
 template <int dim>
 void DegreeTransfer<dim>::test(ScalarVector &coarse_vector, const ScalarVector &fine_vector) const
 {
+  Assert(fine.fits(fine_vector) && coarse.fits(coarse_vector),
+         ExcMessage("A vector is of another space."));
   std::vector<VectorizedDouble> low(coarse.basis.size());
   std::vector<VectorizedDouble> high(fine.basis.size());
   coarse_vector = 0;

@@ -194,6 +194,8 @@ KrylovOutcome flexible_gmres(const LinearMap &precondition, const LinearMap &mul
                              ScalarBlocks residual, const double target,
                              const unsigned int max_iterations, ScalarBlocks &x)
 {
+  AssertDimension(residual.n_blocks(), x.n_blocks());
+  Assert(!x.has_ghost_elements(), ExcMessage("The solution must have no ghost values."));
   const double first = orthonormalise<double>(residual, {}, false)[0];
   return (target < 1e-5 * first ? run_cycle<double> : run_cycle<float>)(precondition, multiply,
                                                                         residual, first, target,

@@ -56,6 +56,7 @@ bool IncompleteFactors::factorise(const OwnedRows &matrix, const double shift)
 
 void IncompleteFactors::solve(std::vector<double> &x) const
 {
+  AssertDimension(x.size(), inverse_pivots.size());
   for (std::size_t i = 0; i < x.size(); ++i)
   {
     double value = x[i];

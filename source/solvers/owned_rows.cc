@@ -39,6 +39,7 @@ template <int dim>
 OwnedRows::OwnedRows(const ScalarSpace<dim> &space, std::vector<DenseBlock> blocks,
                      const std::vector<bool> &is_unknown)
 {
+  AssertDimension(is_unknown.size(), space.partitioner->locally_owned_size());
   MPI_Comm communicator = space.mesh.communicator();
   for (unsigned int i = 0; i < is_unknown.size(); ++i)
     if (is_unknown[i])

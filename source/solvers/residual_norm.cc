@@ -25,6 +25,7 @@ void ResidualNorm::unweigh(ScalarBlocks &result, const ScalarBlocks &weighted) c
 
 double ResidualNorm::operator()(const ScalarBlocks &residual) const
 {
+  AssertDimension(residual.n_blocks(), roots.n_blocks());
   double square = 0;
   for (unsigned int b = 0; b < roots.n_blocks(); ++b)
     square += (owned_entries(residual.block(b)) /

@@ -10,6 +10,7 @@ RowAssembler::RowAssembler(const ScalarSpace<dim> &space, std::vector<DenseBlock
     : blocks(std::move(dense_blocks)), use_starts(n_rows + 2), sums(n_rows), last_calls(n_rows),
       columns(n_rows + 1)
 {
+  AssertDimension(numbering.size(), space.n_held());
   const auto for_each_term = [&](const DenseBlock &block, const auto &visit) {
     for (unsigned int i = 0; i < block.n_cells(); ++i)
       space.for_each_term(block.cells[i],

@@ -66,6 +66,8 @@ Eigen::ArrayXd ScalarMatrix<dim>::inverse_diagonal(const FluidQuadrature<dim> &q
 template <int dim>
 void ScalarMatrix<dim>::multiply(ScalarVector &result, const ScalarVector &x) const
 {
+  Assert(&result != &x && space.fits(result) && space.fits(x),
+         ExcMessage("It needs two vectors of its space."));
   if (assembled)
     return assembled->multiply(result, x);
   result = 0;
@@ -86,6 +88,7 @@ void ScalarMatrix<dim>::smooth(ScalarVector &x, const ScalarVector &right_hand_s
 template <int dim>
 void ScalarMatrix<dim>::solve(ScalarVector &result, const ScalarVector &right_hand_side) const
 {
+  Assert(assembled || smoother, ExcMessage("The matrix was made without an inverse."));
   if (assembled)
     return assembled->solve(result, right_hand_side);
   smooth(result, right_hand_side);

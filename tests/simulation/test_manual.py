@@ -19,6 +19,7 @@ SMALLER = {
     "point_million": {"Particles/sand/Count": 5000},
     "settling_bed": {"Particles/beads/Count": 4},
     "shear_wave": {"Lattice Boltzmann/Spacing": 0.002},
+    "sphere_in_fines": {"Particles/fines/Count": 200},
     "ten_cate_accuracy": {"Accuracy/Quantity": "", "Accuracy/Tolerance": ""},
     "uhlmann_dusek_a": {"Time/End": 0.02, "Time/Step": 0.01},
     "uhlmann_dusek_b": {"Time/End": 0.02, "Time/Step": 0.01}}
@@ -63,6 +64,13 @@ class Manual(Case):
         keys = re.findall(r"^ *set (.*?) =", (ROOT / "doc" / "keys.prm").read_text(), re.MULTILINE)
         self.assertEqual({key for key in keys if not re.search(
             rf'(set |[/"(,] ?|^ +){key}( *=|")', text, re.MULTILINE)}, set())
+
+    def test_the_public_headers_are_those_of_the_manual(self):
+        headers = ROOT / "include" / "silt"
+        marked = {str(file.relative_to(headers)) for file in headers.rglob("*.h")
+                  if file.read_text().startswith("// Public interface")}
+        for page in (headers / "README.md", ROOT / "doc" / "plugins.md"):
+            self.assertEqual(set(re.findall(r"`(?:silt/)?(\w+/\w+\.h)`", page.read_text())), marked)
 
     def test_the_index_has_every_deck(self):
         listed = re.findall(r"^\| `(\w+)`", (DECKS / "README.md").read_text(), re.MULTILINE)

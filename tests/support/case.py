@@ -1,16 +1,14 @@
 """Runs the program as a user does, and reads what it wrote."""
 
-import base64
 import csv
 import os
-import struct
 import subprocess
 import tempfile
 import time
 import unittest
-import zlib
 from pathlib import Path
-from xml.etree import ElementTree
+
+from silt_report import vtu
 
 DECKS = Path(__file__).resolve().parents[2] / "prm"
 CELLS = "Mesh/Adaptation/Cells per diameter"
@@ -63,14 +61,8 @@ class Run:
 
 
 def arrays(file):
-    """The named arrays of floats in a VTU file of deal.II."""
-    result = {}
-    for array in ElementTree.parse(file).iter("DataArray"):
-        if array.get("type") == "Float32" and array.get("format") == "binary":
-            header_length = 24
-            data = zlib.decompress(base64.b64decode(array.text.strip()[header_length:]))
-            result[array.get("Name", "points")] = struct.unpack(f"{len(data) // 4}f", data)
-    return result
+    """The named arrays of a VTU file, each as one list."""
+    return {name: values.ravel().tolist() for name, values in vtu.read_piece(file).items()}
 
 
 def vector(row, prefix):

@@ -29,6 +29,7 @@ public:
   template <typename Item>
   void update(std::vector<Item> &items) const
   {
+    Assert(items.size() >= owned, dealii::ExcMessage("Each owned item needs a value."));
     items.resize(size());
     std::vector<Item> originals;
     originals.reserve(sent.size());
@@ -41,6 +42,7 @@ public:
   template <typename Item, typename Operation = std::plus<>>
   void compress(std::vector<Item> &items, const Operation &combine = {}) const
   {
+    AssertDimension(items.size(), size());
     std::vector<Item> returned(sent.size());
     transfer(items.data() + owned, owners, returned.data(), receivers, sizeof(Item));
     for (std::size_t i = 0; i < sent.size(); ++i)

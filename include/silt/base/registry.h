@@ -1,3 +1,4 @@
+// Public interface: doc/plugins.md promises that code which uses this header keeps compiling.
 #pragma once
 
 #include <silt/base/plugins.h>
@@ -10,6 +11,13 @@
 
 namespace silt
 {
+/// What the constructors of one kind of models receive.
+template <typename Interface>
+struct ModelInput
+{
+  using type = Section;
+};
+
 /// The models of one kind, such as shapes or boundary conditions, by the names that decks use.
 ///
 /// A plugin derives from the kind's interface, adds its keys to the Section that its constructor
@@ -18,10 +26,12 @@ template <typename Interface>
 class Registry
 {
 public:
+  using Input = typename ModelInput<Interface>::type;
+
   template <typename Model>
   static bool add(const std::string &name, const std::string &description)
   {
-    const auto make = [](const Section &section) { return std::make_unique<Model>(section); };
+    const auto make = [](const Input &input) { return std::make_unique<Model>(input); };
     const bool is_new = models().emplace(name, Entry{description, make}).second;
     internal::note_model(name, is_new);
     return is_new;
@@ -39,10 +49,12 @@ public:
     return create(name, section);
   }
 
-  static std::unique_ptr<Interface> create(const std::string &name, const Section &section)
+  static std::unique_ptr<Interface> create(const std::string &name, const Input &input)
   {
-    return models().at(name).make(section);
+    return models().at(name).make(input);
   }
+
+  static bool has(const std::string &name) { return models().count(name) > 0; }
 
   /// The registered spelling of a name, or an InputError with the nearest one.
   static std::string find(const std::string &text)
@@ -71,7 +83,7 @@ private:
   struct Entry
   {
     std::string description;
-    std::function<std::unique_ptr<Interface>(const Section &)> make;
+    std::function<std::unique_ptr<Interface>(const Input &)> make;
   };
 
   static std::map<std::string, Entry> &models()

@@ -29,9 +29,10 @@ public:
   /// The last step's hydrodynamic loads, without what contact and lubrication did.
   static Loads expected_loads(const Particles &particles);
 
-  /// @p predicted is where the expected hydrodynamic loads led. All that follows is collective.
-  void begin(const ParticleSystem<dim> &particles, const Particles &predicted,
-             Lubrication<dim> films, double step);
+  /// @p predicted is where the expected loads have led the bodies from the @p start, which must
+  /// stay in place. All that follows is collective.
+  void begin(const ParticleSystem<dim> &particles, const Particles &start,
+             const Particles &predicted, Lubrication<dim> films, double step);
 
   const Lubrication<dim> &lubrication() const { return *films; }
 
@@ -44,13 +45,11 @@ public:
   /// Whether the loads have changed, so that the fluid must be solved for again.
   bool revise(const Particles &moved);
 
-  /// CouplingHistory::smooth_load of a particle, given the @p hydrodynamic that has led it from @p
-  /// before to @p after.
+  /// CouplingHistory::smooth_load of a particle, given the @p hydrodynamic load that has led it
+  /// from @p before to @p after.
   static RigidVector<dim> smooth_load(const Particle<dim> &before, const Particle<dim> &after,
                                       const HydrodynamicLoad<dim> &hydrodynamic,
                                       const FluidProperties<dim> &fluid, double step);
-
-  unsigned int n_solves() const { return solves; }
 
 private:
   /// The loads under which the fluid would give the velocities of @p moved.
@@ -60,6 +59,7 @@ private:
   unsigned int max_solves = 6;
 
   const ParticleSystem<dim> *system = nullptr;
+  const Particles *bodies = nullptr;
   std::optional<Lubrication<dim>> films;
   double duration = 0;
   Loads last_loads;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <silt/coupling/method.h>
+#include <silt/coupling/run_context.h>
 #include <silt/flow/settings.h>
 #include <silt/mesh/mesh.h>
 
@@ -17,10 +17,9 @@ FluidProperties<dim> fluid_properties_of(const FlowSettings<dim> &flow, const Me
                                          double horizon);
 
 /// Throws InputError if a fluid without a time derivative has no boundary, and no held particle to
-/// resist it. Particles count only if they @p are_felt.
+/// resist it.
 template <int dim>
-void check_anchor(const FlowSettings<dim> &flow, const ParticleSystem<dim> &particles,
-                  bool are_felt = true);
+void check_anchor(const FlowSettings<dim> &flow, const ParticleSystem<dim> &particles);
 
 /// Looks for a periodic direction along which nothing carries the particles' weight: no wall, no
 /// held particle and no force. Notes that in the @p estimate, with a warning. In a steady run it

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <silt/coupling/method.h>
+#include <silt/coupling/run_context.h>
 #include <silt/flow/flow_solver.h>
 
 namespace silt
@@ -16,7 +16,7 @@ class SteadyFrame
 public:
   using Particles = std::vector<Particle<dim>>;
 
-  SteadyFrame(const FlowSettings<dim> &settings, const typename Method<dim>::Context &run);
+  SteadyFrame(const FlowSettings<dim> &settings, const RunContext<dim> &run);
 
   /// For bodies whose velocities the flow solver has, each with its weight().
   std::optional<MovingFrame<dim>> of_bodies();
@@ -36,7 +36,7 @@ private:
   std::optional<MovingFrame<dim>> with_ambient_flow();
 
   const FlowSettings<dim> &settings;
-  const typename Method<dim>::Context run;
+  const RunContext<dim> run;
   /// Zero if the frame is that of the walls.
   double n_translating = 0;
   bool has_free = false;

@@ -1,3 +1,4 @@
+// Public interface: doc/plugins.md promises that code which uses this header keeps compiling.
 #pragma once
 
 #include <silt/base/tensors.h>

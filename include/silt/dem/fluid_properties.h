@@ -23,6 +23,11 @@ struct FluidProperties
 
   bool is_dry() const { return viscosity == 0; }
 
+  bool responds_to(const Particle<dim> &particle) const
+  {
+    return responds && !particle.kind->is_point();
+  }
+
   /// The fluid that moves with a particle, in units of what it displaces.
   static constexpr double added_mass = dim == 2 ? 1 : 0.5;
 
@@ -32,7 +37,8 @@ struct FluidProperties
   {
     const double radius = particle.diameter() / 2;
     const bool is_disc = dim == 2 && !particle.kind->is_planar_sphere;
-    const double linear = is_disc ? 3 * numbers::PI : 6 * numbers::PI * radius;
+    const double linear =
+        is_disc ? 3 * numbers::PI : 6 * numbers::PI * radius / particle.kind->depth;
     return viscosity * rigid_diagonal<dim>(linear, (is_disc ? 4 : 6) * particle.volume() +
                                                        linear * particle.own_arm.norm_square());
   }
@@ -41,14 +47,14 @@ struct FluidProperties
   /// this drag, and with this inertia, which includes the particle's own.
   RigidVector<dim> drag(const Particle<dim> &particle) const
   {
-    return responds ? stokes_drag(particle) : RigidVector<dim>::Zero();
+    return responds_to(particle) ? stokes_drag(particle) : RigidVector<dim>::Zero();
   }
 
   RigidVector<dim> inertia(const Particle<dim> &particle) const
   {
     const RigidVector<dim> own = particle.inertia();
-    RigidVector<dim> carried =
-        rigid_diagonal<dim>(responds ? added_mass * density * particle.volume() : 0, 0);
+    RigidVector<dim> carried = rigid_diagonal<dim>(
+        responds_to(particle) ? added_mass * density * particle.volume() : 0, 0);
     // A ball's spin moves no fluid aside, and that of any other body does.
     if (responds && !particle.is_round())
       carried += rigid_diagonal<dim>(0, added_mass * density * trace(particle.unit_moments()) / 3);
@@ -59,6 +65,13 @@ struct FluidProperties
     return result.cwiseMax(rigid_diagonal<dim>(0, least_moment));
   }
 
+  /// Those of a film, if it @p has_point: a point particle on either side.
+  double film_offset(const bool has_point) const { return has_point ? regularisation : 0; }
+  double film_viscosity(const bool has_point) const
+  {
+    return has_point ? viscosity / point_depth : viscosity;
+  }
+
   /// By the mesh's ids.
   std::map<unsigned int, Boundary> boundaries;
   double density = 0;
@@ -67,15 +80,16 @@ struct FluidProperties
   /// An estimate of the speed to which the fluid is driven by anything but boundaries and
   /// particles.
   double speed = 0;
-  /// Whether the fluid is solved for together with the particles' velocities.
+  /// Whether the fluid is solved for together with the velocities of all but point particles.
   bool responds = false;
   /// Drag that stops a particle sooner than this would cost substeps and change nothing.
   double shortest_relaxation = 0;
-  /// Whether the particles are far smaller than the cells, and the fluid does not see their
-  /// surfaces.
+  /// Whether the run has point particles.
   bool has_points = false;
-  /// Then lubrication has this δ: see LubricationFilm.
+  /// Their lubrication has this δ: see LubricationFilm.
   double regularisation = 0;
+  /// Their ParticleKind::depth.
+  double point_depth = 1;
 };
 
 /// What moves a particle through one step, beside contact and lubrication.

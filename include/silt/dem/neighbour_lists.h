@@ -23,9 +23,10 @@ struct alignas(64) Grain
   double inverse_mass;
   double inverse_moment;
   unsigned int serial;
-  unsigned int material : 29;
+  unsigned int material : 28;
   bool is_round : 1;
   bool is_fixed : 1;
+  bool is_point : 1;
   bool has_left : 1;
   RigidVector<dim> velocity;
   /// The smallest one.

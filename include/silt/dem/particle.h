@@ -57,6 +57,30 @@ Axial axial_value(const Expression &expression, const double time)
   return dim == 2 ? Axial({0, 0, value[0]}) : value;
 }
 
+/// What a particle is to the fluid.
+enum class Representation
+{
+  /// The fluid ends at its surface.
+  surface,
+  /// The fluid fills it, and the mesh resolves an envelope of force.
+  envelope,
+  /// It is a sphere that is smaller than the cells.
+  point
+};
+
+/// Some numbers that a coupling or a model remembers of each particle of its groups. They start as
+/// zero, travel with the particle from rank to rank, and are stored in checkpoints by their name.
+/// add_property() makes one.
+struct ParticleProperty
+{
+  /// The room that all the properties of one group share.
+  static constexpr unsigned int capacity = 8;
+
+  std::string name;
+  unsigned int first = 0;
+  unsigned int size = 0;
+};
+
 /// What the particles of one subsection of the deck share.
 template <int dim>
 struct ParticleKind
@@ -72,6 +96,14 @@ struct ParticleKind
   /// In 2D, whether the disc stands for a sphere that moves in the plane. Masses and forces are
   /// then not per depth.
   bool is_planar_sphere = false;
+  /// Beside discs they are per depth after all, and this is the fluid's.
+  double depth = 1;
+  Representation representation = Representation::surface;
+  /// Whether the particles act on the fluid.
+  bool is_felt = true;
+  std::vector<ParticleProperty> properties{};
+
+  bool is_point() const { return representation == Representation::point; }
 
   /// Whether forces decide this rigid mode's velocity.
   bool is_free(const int mode) const
@@ -116,8 +148,6 @@ struct CouplingHistory
   RigidVector<dim> smooth_load = RigidVector<dim>::Zero();
   /// The size of the cells around it. Zero until the fluid has seen it.
   double resolution = 0;
-  /// Whatever else a method keeps.
-  std::array<double, 5> memory{};
 };
 
 /// The state of one particle. Position, velocity and load refer to its anchor: its pivot if it has
@@ -125,7 +155,10 @@ struct CouplingHistory
 template <int dim>
 struct Particle
 {
-  double volume() const { return kind->is_planar_sphere ? 2. / 3 * diameter() * room() : room(); }
+  double volume() const
+  {
+    return kind->is_planar_sphere ? 2. / 3 * diameter() * room() / kind->depth : room();
+  }
 
   /// What it takes up of the mesh: in 2D an area.
   double room() const { return Utilities::fixed_power<dim>(scale) * kind->shape->volume(); }
@@ -235,6 +268,18 @@ struct Particle
     return is_round() ? linear_part<dim>(motion).norm() : surface_speed(motion);
   }
 
+  Eigen::Map<Eigen::VectorXd> property(const ParticleProperty &which)
+  {
+    AssertIndexRange(which.first + which.size, properties.size() + 1);
+    return {properties.data() + which.first, which.size};
+  }
+
+  Eigen::Map<const Eigen::VectorXd> property(const ParticleProperty &which) const
+  {
+    AssertIndexRange(which.first + which.size, properties.size() + 1);
+    return {properties.data() + which.first, which.size};
+  }
+
   unsigned int id = 0;
   /// As unique as the id, but given by its place in its batch. It orders pairs, so that not even
   /// round-off depends on the order in which particles were listed.
@@ -257,7 +302,10 @@ struct Particle
   RigidVector<dim> acceleration = RigidVector<dim>::Zero();
   /// The fluid's force and torque, without buoyancy.
   RigidVector<dim> load = RigidVector<dim>::Zero();
+  /// The name is that of release 0.1.0, by which plugins know it.
   CouplingHistory<dim> trail;
+  /// The values of its kind's properties.
+  std::array<double, ParticleProperty::capacity> properties{};
 
   /// Whether in the last step it touched something, felt lubrication, or reached an outflow.
   bool was_touched = false;

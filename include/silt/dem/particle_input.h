@@ -36,7 +36,27 @@ struct ParticleGroup
 template <int dim>
 using ParticleInput = std::deque<ParticleGroup<dim>>;
 
-/// Point particles are spheres, in 2D too.
 template <int dim>
-ParticleInput<dim> read_particles(const Section &particles, bool are_points = false);
+ParticleInput<dim> read_particles(const Section &particles);
+
+/// Whether some of the @p groups are no point particles.
+template <int dim>
+bool has_bodies(const ParticleInput<dim> &groups)
+{
+  return std::any_of(groups.begin(), groups.end(),
+                     [](const auto &group) { return !group.kind.is_point(); });
+}
+
+/// Those that one method serves.
+template <int dim>
+using Groups = std::vector<ParticleGroup<dim> *>;
+
+/// Point particles are spheres, in 2D too. Other shapes are refused.
+template <int dim>
+void represent_as_points(const Groups<dim> &groups, bool are_felt);
+
+/// Gives each particle of the @p groups @p size numbers. Call it before any particle is made.
+template <int dim>
+ParticleProperty add_property(const Groups<dim> &groups, const std::string &name,
+                              unsigned int size);
 } // namespace silt

@@ -52,6 +52,7 @@ public:
   ParticleState<dim> move(const TimeStep &step,
                           const std::vector<HydrodynamicLoad<dim>> &hydrodynamic_loads) const
   {
+    AssertDimension(hydrodynamic_loads.size(), now.particles.size());
     return integrate(now, hydrodynamic_loads, step, space, contact_law);
   }
 

@@ -36,7 +36,7 @@ public:
   /// How far from a body's surface the map follows it.
   static double width_of(double radius, const Shifts &shifts);
 
-  /// A AleMap.
+  /// An AleMap.
   void operator()(ArrayView<const Point<dim>> points, ArrayView<Shifts> shifts) const;
 
 private:

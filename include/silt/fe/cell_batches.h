@@ -29,6 +29,8 @@ struct CellBatch
   void gather(const ScalarSpace<dim> &space, const std::array<const ScalarVector *, n> &vectors,
               VectorizedDouble *nodal) const
   {
+    Assert(space.fits(*vectors[0]) && vectors[0]->has_ghost_elements(),
+           ExcMessage("Update the ghost values of vectors of this space."));
     std::array<const double *, n> all{};
     for (std::size_t v = 0; v < n; ++v)
       all[v] = vectors[v]->begin();
@@ -57,6 +59,8 @@ struct CellBatch
   void scatter(const ScalarSpace<dim> &space, const VectorizedDouble *nodal,
                const std::array<ScalarVector *, n> &vectors) const
   {
+    Assert(space.fits(*vectors[0]) && !vectors[0]->has_ghost_elements(),
+           ExcMessage("Sums go into vectors of this space without ghost values."));
     std::array<double *, n> all{};
     for (std::size_t v = 0; v < n; ++v)
       all[v] = vectors[v]->begin();

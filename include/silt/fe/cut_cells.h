@@ -72,6 +72,13 @@ Body<dim> nudged(Body<dim> body, const CellMap<dim> &map)
 template <int dim>
 using SurfacePieces = std::vector<std::vector<SurfacePiece<dim>>>;
 
+/// The side of the bodies' surfaces on which an equation holds.
+enum class Side
+{
+  outside,
+  inside
+};
+
 /// How bodies divide the cells of a rank.
 template <int dim>
 struct CutCells
@@ -82,8 +89,9 @@ struct CutCells
 
 /// Classifies the cells, and integrates the cut ones on the exact shapes: level sets by Saye's
 /// algorithm, and facets by cut_by_facets(). The rules are worth @p n_points Gauss points in each
-/// direction. Give the @p walls if bodies may touch them.
+/// direction. Give the @p walls if bodies may touch them. What lies on the given @p side takes the
+/// place of the fluid in the result.
 template <int dim>
 CutCells<dim> cut_cells(const CellSet<dim> &cells, const Bodies<dim> &bodies, unsigned int n_points,
-                        const Surface<dim> *walls = nullptr);
+                        const Surface<dim> *walls = nullptr, Side side = Side::outside);
 } // namespace silt

@@ -1,22 +1,13 @@
 #pragma once
 
-#include <silt/fe/fluid_quadrature.h>
+#include <silt/fe/cut_mesh.h>
 #include <silt/fe/time_scheme.h>
 #include <silt/mesh/stored_mesh.h>
 
-#include <deal.II/base/array_view.h>
-
-#include <functional>
 #include <optional>
 
 namespace silt
 {
-/// The paths along which the time derivative is taken. For the points of one cell it gives how far
-/// each has come in the last step, and in the last two. An empty function leaves all in place.
-template <int dim>
-using AleMap =
-    std::function<void(ArrayView<const Point<dim>>, ArrayView<std::array<Tensor<1, dim>, 2>>)>;
-
 /// The old fields that a time scheme needs, each on the cells on which it was computed.
 template <int dim>
 class History

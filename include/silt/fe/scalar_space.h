@@ -48,12 +48,14 @@ public:
   /// The entries of a cell's nodes, constrained or not.
   const unsigned int *entries(const unsigned int cell) const
   {
+    AssertIndexRange(std::size_t{cell} * basis.size(), indices.size());
     return &indices[std::size_t{cell} * basis.size()];
   }
 
   /// The entry of a node, or `none` if it is constrained.
   unsigned int index(const unsigned int cell, const unsigned int node) const
   {
+    AssertIndexRange(node, basis.size());
     const unsigned int entry = entries(cell)[node];
     return line_of_entry[entry] == none ? entry : none;
   }
@@ -63,6 +65,11 @@ public:
     return entry < partitioner->locally_owned_size();
   }
   unsigned int n_held() const { return line_of_entry.size(); }
+
+  bool fits(const ScalarVector &vector) const
+  {
+    return vector.partitioners_are_compatible(*partitioner);
+  }
 
   /// Calls visit(node, entry, weight) for the unconstrained entries that make up each node of a
   /// cell.
@@ -90,6 +97,8 @@ public:
   /// Reads the nodal values of a cell from a ghosted vector.
   void gather(const unsigned int cell, const ScalarVector &vector, double *values) const
   {
+    Assert(fits(vector) && vector.has_ghost_elements(),
+           ExcMessage("Update the ghost values of a vector of this space."));
     const double *all = vector.begin();
     const unsigned int *own = entries(cell);
     for (unsigned int node = 0, n = basis.size(); node < n; ++node)
@@ -99,6 +108,8 @@ public:
   /// Adds nodal values to a vector, which then needs compress().
   void scatter(const unsigned int cell, const double *values, ScalarVector &vector) const
   {
+    Assert(fits(vector) && !vector.has_ghost_elements(),
+           ExcMessage("Sums go into a vector of this space without ghost values."));
     double *all = vector.begin();
     const unsigned int *own = entries(cell);
     for (unsigned int node = 0, n = basis.size(); node < n; ++node)
@@ -109,6 +120,7 @@ public:
   /// constrained matrix.
   void add_to_diagonal(const unsigned int cell, const double *values, ScalarVector &diagonal) const
   {
+    Assert(fits(diagonal), ExcMessage("The vector is of another space."));
     for_each_term(cell, [&](const auto node, const auto entry, const double weight) {
       diagonal.local_element(entry) += std::abs(weight) * values[node];
     });

@@ -16,6 +16,35 @@ namespace silt
 template <int dim>
 class TaylorHood;
 
+/// What particles add to the equations of one step. Each part may be empty.
+template <int dim>
+struct FlowTerms
+{
+  VolumeTerms volume;
+  /// They may depend on the flow's speed in each owned cell, measured against the ALE map.
+  std::function<SurfaceTerms<dim>(const std::vector<double> &speeds)> surfaces;
+  /// What is added to the equations of the owned bodies. It is asked for in each solve.
+  std::function<std::vector<RigidVector<dim>>()> body_loads;
+  /// That of a steady step. Nothing stands for that of the walls.
+  std::optional<MovingFrame<dim>> frame;
+  /// Whether the history does not know one of the bodies. It must then not be projected as if a new
+  /// mesh were all that it lacked.
+  bool has_new_body = false;
+};
+
+/// What a step of the flow has found.
+template <int dim>
+struct FlowResult
+{
+  Tensor<1, dim> velocity_integral;
+  double volume = 0;
+  types::global_dof_index unknowns = 0;
+  unsigned int iterations = 0;
+  /// As the solver's functions of these names gave them last.
+  std::vector<RigidVector<dim>> body_residuals{};
+  std::vector<Filtered<dim>> filtered{};
+};
+
 /// Advances the incompressible Navier-Stokes equations on the part of a mesh that the fluid fills,
 /// together with the velocities of the rigid bodies that bound it. The mesh and the region may be
 /// new in every step.
@@ -23,44 +52,18 @@ template <int dim>
 class FlowSolver
 {
 public:
-  /// The surface terms of a step. They may depend on the flow's speed in each owned cell, measured
-  /// against the history's map.
-  using SurfaceBuilder = std::function<SurfaceTerms<dim>(const FluidRegion<dim> &region,
-                                                         const std::vector<double> &speeds)>;
-
-  struct Result
-  {
-    Tensor<1, dim> velocity_integral;
-    double fluid_volume;
-    types::global_dof_index unknowns;
-    unsigned int iterations;
-  };
-
   /// Takes the initial velocity on the mesh as it is. Throws InputError for boundaries that do not
   /// fit the mesh or each other.
   FlowSolver(const FlowSettings<dim> &settings, const Mesh<dim> &mesh, Stopwatch &stopwatch);
   ~FlowSolver();
 
   /// A step is begun, solved once or more, and ended. All three are collective.
-  void begin_step(const TimeStep &step, const StepWeights &weights, FluidRegion<dim> region,
-                  const AleMap<dim> &map, const SurfaceBuilder &build_surfaces,
-                  VolumeTerms volume = {});
+  void begin_step(const TimeStep &step, const StepWeights &weights, const CutMesh<dim> &cut_mesh,
+                  FlowTerms<dim> terms);
 
-  /// The same for a fluid that fills the mesh, with its history in place.
-  void begin_step(const TimeStep &step, const StepWeights &weights, VolumeTerms volume);
-
-  /// In a step that has been begun: the history does not know one of the bodies, and must not be
-  /// projected as if a new mesh were all that it lacked.
-  void keep_history();
-
-  /// The frame of the steady steps that follow. Nothing for that of the walls.
-  void set_frame(std::optional<MovingFrame<dim>> moving) { frame = std::move(moving); }
-
-  /// The bodies' velocities, with @p loads added to the equations of the owned ones. Throws
-  /// RunError if the equations cannot be solved. A steady solution that @p is_rough serves only to
-  /// adapt the mesh, and as a guess.
-  std::vector<RigidVector<dim>> solve(const std::vector<RigidVector<dim>> &loads,
-                                      bool is_rough = false);
+  /// Returns the bodies' velocities. Throws RunError if the equations cannot be solved. A steady
+  /// solution that @p is_rough serves only to adapt the mesh, and as a guess.
+  std::vector<RigidVector<dim>> solve(bool is_rough = false);
 
   /// What each body's equations lack in the last solution: the force that holds a mode that is not
   /// free, negated.
@@ -69,10 +72,10 @@ public:
   /// For the owned bodies, if there are Filters.
   std::vector<Filtered<dim>> filtered() const;
 
-  Result end_step();
+  FlowResult<dim> end_step();
 
-  /// The step at which the flow crosses a few cells, unless viscosity outruns it there. If the
-  /// deck gives no step, it is also short enough for a small error.
+  /// The CFL limit: the step at which the flow crosses a few cells, unless viscosity outruns it
+  /// there. If the deck gives no step, it is also short enough for a small error.
   double longest_step() const
   {
     return settings.time.has_given_step ? courant_step
@@ -114,6 +117,5 @@ private:
   double courant_step = 0;
   StepError step_error;
   bool has_ended_step = false;
-  std::optional<MovingFrame<dim>> frame;
 };
 } // namespace silt

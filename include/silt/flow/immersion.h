@@ -1,7 +1,6 @@
 #pragma once
 
-// What a method with immersed bodies tells the flow solver: where the fluid is, and what holds at
-// its inner surfaces. With no body, every cell is `uncut` and the rest is empty.
+// The terms that particles add to the equations of the flow.
 
 #include <silt/base/halo.h>
 #include <silt/fe/dense_block.h>
@@ -38,9 +37,12 @@ struct Filters
     /// From its anchor to the centre of the weights.
     Tensor<1, dim> arm;
     /// About the multipliers that make a unit of each moment.
-    Moments<dim> stiffness;
+    Moments<dim> stiffness = Moments<dim>::Zero();
     /// A first guess at the multipliers.
-    Moments<dim> guess;
+    Moments<dim> guess = Moments<dim>::Zero();
+
+    /// A body with a surface has no filter, and its multipliers stay zero.
+    bool is_filtered() const { return stiffness[0] > 0; }
   };
 
   /// To find the multipliers in pseudo-time, each step with a solve of the fluid.
@@ -56,6 +58,8 @@ struct Filters
   std::vector<Piece> pieces;
   /// As in SurfaceTerms.
   std::vector<Body> bodies;
+  /// Whether the run has no body with a surface.
+  bool are_alone = true;
   bool holds_strain = true;
   /// Without it they are unknowns of the one Krylov solve.
   std::optional<Penalty> penalty;

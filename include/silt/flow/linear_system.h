@@ -90,7 +90,7 @@ public:
 private:
   using Parts = typename TaylorHood<dim>::Parts;
   void add_cut_cell(const typename FluidRegion<dim>::CutCell &cut,
-                    const Eigen::MatrixXd &surface_matrix, const PointValues &source,
+                    const Eigen::MatrixXd &surface_matrix, const Ingredients &ingredients,
                     const PointValues &transport, const PointValues &gradient);
   void apply_all(FlowVector &result, const FlowVector &x, bool with_newton_terms) const;
 

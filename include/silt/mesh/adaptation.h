@@ -41,6 +41,9 @@ public:
   bool is_automatic() const { return chooses_cells; }
   void choose_cells(const Shape<dim> &shape, const double cells) { chosen_cells[&shape] = cells; }
 
+  /// See RefinementCriterion::Context::envelopes.
+  void add_envelope(const Shape<dim> &shape, const double cells) { envelopes[&shape] = cells; }
+
   /// Call this before each step, and with a @p step of number zero for the first mesh. @p velocity
   /// is called only when the mesh is renewed. Throws InputError if the binding criteria need too
   /// many cells.
@@ -85,6 +88,7 @@ private:
   bool has_wake_criteria = false;
   bool chooses_cells = false;
   std::map<const Shape<dim> *, double> chosen_cells;
+  std::map<const Shape<dim> *, double> envelopes;
 
   unsigned int age = 0;
   bool has_given_way = false;

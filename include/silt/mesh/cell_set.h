@@ -49,7 +49,11 @@ public:
 
   unsigned int size() const { return maps.size(); }
   unsigned int n_owned() const { return owned; }
-  const CellMap<dim> &operator[](const unsigned int cell) const { return maps[cell]; }
+  const CellMap<dim> &operator[](const unsigned int cell) const
+  {
+    AssertIndexRange(cell, maps.size());
+    return maps[cell];
+  }
 
   /// The place in an owned cell that is about the nearest to @p point. Nothing if none is owned.
   std::optional<Location> nearest(const Point<dim> &point) const;

@@ -69,7 +69,11 @@ public:
   const CellSet<dim> &undisplaced_cells() const { return *resting_cells; }
 
   /// Between deal.II's cells and their numbers in cells().
-  const Cell &cell(const unsigned int number) const { return iterators[number]; }
+  const Cell &cell(const unsigned int number) const
+  {
+    AssertIndexRange(number, iterators.size());
+    return iterators[number];
+  }
   unsigned int number(const Cell &cell) const { return numbers[cell->active_cell_index()]; }
 
 private:

@@ -1,3 +1,4 @@
+// Public interface: doc/plugins.md promises that code which uses this header keeps compiling.
 #pragma once
 
 #include <silt/geometry/bodies.h>
@@ -55,6 +56,9 @@ public:
     std::optional<double> share{};
     /// What `Cells per diameter = auto` stands for with each Body::shape. Null for a number.
     const std::map<const Shape<dim> *, double> *chosen_cells = nullptr;
+    /// The shapes of force-coupled bodies that share a run with resolved ones, each with the least
+    /// cells across it. It may be null.
+    const std::map<const Shape<dim> *, double> *envelopes = nullptr;
   };
 
   virtual ~RefinementCriterion() = default;

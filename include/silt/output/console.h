@@ -1,6 +1,6 @@
 #pragma once
 
-#include <silt/coupling/method.h>
+#include <silt/coupling/run_context.h>
 #include <silt/output/results.h>
 
 #include <ostream>

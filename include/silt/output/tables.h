@@ -2,7 +2,7 @@
 
 // The rows of `particles.csv` and `flow.csv`. A number that is not finite throws RunError.
 
-#include <silt/coupling/method.h>
+#include <silt/coupling/run_context.h>
 
 namespace silt
 {

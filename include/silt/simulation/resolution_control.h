@@ -1,6 +1,6 @@
 #pragma once
 
-#include <silt/coupling/method.h>
+#include <silt/coupling/couplings.h>
 #include <silt/mesh/adaptation.h>
 
 #include <ostream>
@@ -17,7 +17,7 @@ class ResolutionControl
 {
 public:
   /// @p adaptation is null on a mesh that is not adapted.
-  ResolutionControl(const Method<dim> &method, const ParticleSystem<dim> &particles,
+  ResolutionControl(const Couplings<dim> &couplings, const ParticleSystem<dim> &particles,
                     const Tensor<1, dim> &gravity, const TimeSettings &time,
                     Adaptation<dim> *adaptation);
 
@@ -44,11 +44,15 @@ private:
   };
 
   bool is_automatic() const { return adaptation != nullptr && adaptation->is_automatic(); }
+  bool has_surface(const unsigned int group) const
+  {
+    return particles.input()[group].kind.representation == Representation::surface;
+  }
   double enough_cells(unsigned int group) const;
   void choose();
   std::vector<Measurement> measure(const FlowView<dim> &flow) const;
 
-  const Method<dim> &method;
+  const Couplings<dim> &couplings;
   const ParticleSystem<dim> &particles;
   Adaptation<dim> *adaptation;
   /// For each group, the largest that the cells were chosen for or warned about.

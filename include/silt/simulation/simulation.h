@@ -1,15 +1,14 @@
 #pragma once
 
-#include <silt/mesh/adaptation.h>
-#include <silt/mesh/deformation.h>
 #include <silt/output/output.h>
 #include <silt/simulation/case.h>
 #include <silt/simulation/checkpoints.h>
-#include <silt/simulation/resolution_control.h>
+#include <silt/simulation/stepper.h>
 
 namespace silt
 {
-/// The staggered loop of one deck.
+/// One deck from its keys to its results: the mesh, the particles, the Stepper with the fluid, the
+/// output and the checkpoints.
 template <int dim>
 class Simulation : public Case
 {
@@ -33,12 +32,6 @@ private:
   /// The initial state, or that of a checkpoint. Returns whether the deck has changed since that.
   bool set_up(const ArchiveReader *archive);
   void advance();
-  typename Adaptation<dim>::BodySource
-  predicted_bodies_of(const TimeStep &step, const std::vector<Particle<dim>> &particles) const;
-  void fit_mesh_to_wakes(const TimeStep &step, std::vector<Particle<dim>> &predicted);
-  void warn_if_limited(const TimeStep &step) const;
-  void review_step();
-  void adapt_mesh(const TimeStep &step, const std::vector<Particle<dim>> &particles);
   bool has_reached_end() const;
   void run_to_end();
   void write_checkpoint();
@@ -46,7 +39,7 @@ private:
   {
     return {mesh,
             *system,
-            with_flow ? coupling->view() : std::nullopt,
+            with_flow ? stepper->view() : std::nullopt,
             gravity,
             last_step,
             mean_velocity,
@@ -59,20 +52,16 @@ private:
   std::ostream &screen;
   const Tensor<1, dim> gravity;
   Mesh<dim> mesh;
-  const std::unique_ptr<Method<dim>> coupling;
-  const ParticleInput<dim> input;
+  ParticleInput<dim> input;
+  const std::unique_ptr<Stepper<dim>> stepper;
   const TimeSettings time;
   ContactSettings<dim> contact;
   Output<dim> output;
   Checkpoints checkpoints;
-  /// One of the two, or in a dry run neither.
-  std::optional<Adaptation<dim>> adaptation;
-  std::optional<Deformation<dim>> deformation;
   AccuracyTarget target;
   std::string own_study;
 
   std::optional<ParticleSystem<dim>> system;
-  std::optional<ResolutionControl<dim>> resolution;
   /// Why a steady run has no steady state, or empty.
   std::string snapshot_reasons;
   /// The end of the first run, for which the default stiffness was chosen.

@@ -23,6 +23,7 @@ public:
              const std::array<const ScalarVector *, n> &right_hand_side,
              const std::array<const ScalarVector *, n> &product, const Multiply &multiply) const
   {
+    AssertDimension(x[0]->locally_owned_size(), inverse.size());
     // This range of eigenvalues is damped to about a quarter.
     const double lowest = 1. / (1 + degree * degree);
     const double middle = (1 + lowest) / 2;

@@ -1,6 +1,4 @@
-#include <silt/base/registry.h>
-#include <silt/coupling/resolved/resolved_method.h>
-#include <silt/fe/ghost_penalty.h>
+#include <silt/coupling/resolved/immersed_boundary.h>
 
 #include <deal.II/base/quadrature_lib.h>
 
@@ -16,36 +14,38 @@ namespace
 /// is the load −∫ σ ∇α. Cells with no other node drop out, and those with some are integrated
 /// whole.
 template <int dim>
-class TiedNodes : public ImmersedBoundary<dim>
+class FictitiousBoundary : public ImmersedBoundary<dim>
 {
 public:
   using typename ImmersedBoundary<dim>::Setting;
   using typename ImmersedBoundary<dim>::Location;
   using typename ImmersedBoundary<dim>::Scales;
 
-  explicit TiedNodes(const Section &section)
+  explicit FictitiousBoundary(const CouplingInput<dim> &input) : ImmersedBoundary<dim>(input.flow)
   {
-    section.add("Pressure penalty", pressure_penalty,
-                "On the jumps of the pressure's gradient at cells with tied nodes, which have too "
-                "few free ones to hold it. In units of 1 / s.",
-                Range::positive());
+    input.root.subsection("Fictitious boundary")
+        .add("Pressure penalty", pressure_penalty,
+             "On the jumps of the pressure's gradient at cells with tied nodes, which have too "
+             "few free ones to hold it. In units of 1 / s.",
+             Range::positive());
   }
 
-  Location locate(const Setting &setting) override
+  bool excludes_other_bodies() const override { return true; }
+
+  CutMesh<dim> cut(const Setting &setting) override
   {
     const CellSet<dim> &cells = *setting.mesh.cells();
     const QGauss<dim> gauss(setting.degree + 1);
     tied.clear();
-    Location location;
-    location.region.cells.resize(cells.size());
-    location.resolutions.resize(setting.halo.size());
+    FluidRegion<dim> region = FluidRegion<dim>::everywhere(cells);
+    found = {std::vector<double>(setting.halo.size()), {}};
     std::vector<RigidMatrix<dim>> cores(setting.halo.size(), RigidMatrix<dim>::Zero());
     for (unsigned int c = 0; c < cells.size(); ++c)
     {
-      const std::vector<unsigned int> bodies = tie_cell(setting, c, location.region.cells[c]);
+      const std::vector<unsigned int> bodies = tie_cell(setting, c, region.cells[c]);
       if (c >= cells.n_owned() || bodies.empty())
         continue;
-      const auto &cell = location.region.cells[c];
+      const auto &cell = region.cells[c];
       Eigen::VectorXd weights(gauss.size());
       for (unsigned int q = 0; q < gauss.size(); ++q)
         weights[q] = gauss.weight(q) * determinant(cells[c].jacobian(gauss.point(q)));
@@ -58,18 +58,25 @@ public:
         }
       if (cell.state != State::cut)
         continue;
-      location.region.cut.push_back({c, gauss.get_points(), weights});
+      region.cut.push_back({c, gauss.get_points(), weights});
       for (const unsigned int body : bodies)
-        location.note_cut(cells[c], body);
+        found.note_cut(cells[c], body);
     }
     setting.halo.compress(cores);
-    location.cores.assign(cores.begin(), cores.end());
-    return location;
+    found.cores.assign(cores.begin(), cores.end());
+    return {setting.mesh, setting.degree, CutCells<dim>{std::move(region), {}}};
   }
 
-  SurfaceTerms<dim> terms(const Setting &setting, const FluidRegion<dim> &region,
-                          const Scales &scales) override
+  void locate(const Setting & /*setting*/, const CutMesh<dim> & /*cut_mesh*/,
+              Location &location) override
   {
+    location = std::move(found);
+  }
+
+  void add_terms(const Setting &setting, const CutMesh<dim> &cut_mesh, const Scales &scales,
+                 SurfaceTerms<dim> &result) override
+  {
+    const FluidRegion<dim> &region = cut_mesh.region();
     const CellSet<dim> &cells = *setting.mesh.cells();
     std::vector<unsigned int> counts(setting.halo.size());
     for (const auto &node : tied)
@@ -79,8 +86,6 @@ public:
                                    cells.communicator))
       throw RunError("a particle holds no node of the mesh; refine the mesh around it");
 
-    SurfaceTerms<dim> result;
-    result.halo = setting.halo;
     result.tied_nodes = std::exchange(tied, {});
     const unsigned int n = TensorBasis<dim>::of_degree(setting.degree).size();
     result.cut_cells.assign(region.cut.size(), Eigen::MatrixXd::Zero(n, n));
@@ -92,14 +97,13 @@ public:
                                     pressure_term(cells[c], region.cells[c].centre, setting.degree),
                                     RigidMatrix<dim>::Zero()});
 
-    result.pressure_penalties = ghost_penalty(setting.mesh, region, setting.degree - 1);
+    result.pressure_penalties = cut_mesh.ghost_penalty(setting.degree - 1);
     for (DenseBlock &penalty : result.pressure_penalties)
     {
       const unsigned int cell = penalty.cells[region.is(penalty.cells[0], State::cut) ? 0 : 1];
       penalty.factor *=
           pressure_penalty / scales.strength(cells[cell].shortest_edge(), region.cells[cell].body);
     }
-    return result;
   }
 
 private:
@@ -148,20 +152,12 @@ private:
   }
 
   double pressure_penalty = 0.002;
+  /// From cut().
   std::vector<typename SurfaceTerms<dim>::TiedNode> tied;
+  Location found;
 };
 
-template <int dim>
-class FictitiousBoundary : public ResolvedMethod<dim>
-{
-public:
-  explicit FictitiousBoundary(const Section &root)
-      : ResolvedMethod<dim>(
-            root, std::make_unique<TiedNodes<dim>>(root.subsection("Fictitious boundary")))
-  {}
-};
-
-SILT_REGISTER(Method, FictitiousBoundary, "fictitious boundary",
+SILT_REGISTER(ImmersedBoundary, FictitiousBoundary, "fictitious boundary",
               "resolved particles, whose velocity is set on the nodes inside them.");
 } // namespace
 } // namespace silt

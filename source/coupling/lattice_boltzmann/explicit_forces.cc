@@ -5,22 +5,10 @@
 
 namespace silt::lattice
 {
-namespace
-{
-/// What CouplingHistory::memory holds: the flow that a particle saw at the start of its last step,
-/// and the size of that step.
-enum Memory
-{
-  last_flow_x,
-  last_flow_y,
-  last_step
-};
-} // namespace
-
 ExplicitForces::ExplicitForces(const Fluid &fluid, const FlowSettings<2> &flow,
-                               const ForceLaw<2> &law, const Tensor<1, 2> &gravity)
-    : fluid(fluid), flow(flow), law(law),
-      force(law, flow.density, flow.density * flow.viscosity, gravity)
+                               const Settings &settings, const Tensor<1, 2> &gravity)
+    : fluid(fluid), flow(flow), settings(settings),
+      force(*settings.law, flow.density, flow.density * flow.viscosity, gravity)
 {}
 
 /// Between the outermost nodes and a side it is extrapolated.
@@ -95,15 +83,15 @@ std::vector<HydrodynamicLoad<2>> ExplicitForces::respond(const Crowd &crowd, con
           particle.kind->free_part((hydrodynamic.load + particle.own_load(0)).cwiseQuotient(drag)) /
           step.size;
     }
-    else if (const auto &memory = particle.trail.memory; memory[last_step] > 0)
+    else if (const double last_step = particle.property(settings.last_step)[0]; last_step > 0)
     {
       // The change of the flow in time is that along the path, less what the travel explains.
+      const auto last_flow = particle.property(settings.last_flow);
       const Tensor<1, 2> change =
-          (ambient.velocity - Point<2>(memory[last_flow_x], memory[last_flow_y])) /
-              memory[last_step] -
+          (ambient.velocity - Point<2>(last_flow[0], last_flow[1])) / last_step -
           ambient.gradient * linear_part<2>(particle.velocity);
-      const RigidVector<2> push =
-          rigid_vector((1 + law.added_mass()) * flow.density * particle.volume() * change, {});
+      const RigidVector<2> push = rigid_vector(
+          (1 + settings.law->added_mass()) * flow.density * particle.volume() * change, {});
       hydrodynamic.load += push;
       own.load += push;
     }
@@ -123,7 +111,8 @@ std::vector<RigidVector<2>> ExplicitForces::conclude(const Crowd &crowd, const T
                         : RigidVector<2>(force.mean_load(crowd.particles[i], moved[i],
                                                          linearised[i], step.size) +
                                          rigid_vector(moved[i].film_push, {})));
-    moved[i].trail.memory = {ambients[i].velocity[0], ambients[i].velocity[1], step.size};
+    moved[i].property(settings.last_flow) << ambients[i].velocity[0], ambients[i].velocity[1];
+    moved[i].property(settings.last_step)[0] = step.size;
   }
   return loads;
 }

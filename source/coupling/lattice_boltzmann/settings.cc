@@ -26,7 +26,7 @@ bool is_box(const Mesh<2> &mesh)
 } // namespace
 
 template <int dim>
-Settings::Settings(const Section &root, const FlowSettings<dim> &flow)
+Settings::Settings(const Section &root, const FlowSettings<dim> &flow, const Groups<dim> &groups)
     : root(root), section(root.subsection("Lattice Boltzmann")), nodes_per_cell(flow.degree)
 {
   section.add_choice(
@@ -42,6 +42,9 @@ Settings::Settings(const Section &root, const FlowSettings<dim> &flow)
     law = Registry<ForceLaw<2>>::create(section, "Force law", "dolansky",
                                         "The fluid's force on a particle.");
     add_lubrication_offset(section, regularisation);
+    represent_as_points(groups, false);
+    last_flow = add_property(groups, "last_flow", 2);
+    last_step = add_property(groups, "last_step", 1);
   }
   else
     for (const char *key : {"Force law", "Drag coefficient", "Added mass coefficient",
@@ -84,6 +87,7 @@ void Settings::review_other_keys(const FlowSettings<dim> &flow)
                                      "Reynolds number, or Method = nitsche");
 
   root.pass_over("Coupling", "on a lattice");
+  root.subsection("Mesh").pass_over("Deformation", "with this Method, which has a grid of its own");
   for (const char *key : {"SUPG", "Grad-div"})
     flow.section.warn_if_given(key, "on a lattice. Lattice Boltzmann/Collision keeps it stable");
   for (const char *key : {"Tolerance", "Maximum iterations", "Maximum Newton steps"})
@@ -143,6 +147,6 @@ Grid Settings::grid(const Mesh<2> &mesh, const ParticleSystem<2> &particles) con
   return {mesh.bounding_box(), mesh.periodicity(), widest, mesh.communicator()};
 }
 
-template Settings::Settings(const Section &, const FlowSettings<2> &);
-template Settings::Settings(const Section &, const FlowSettings<3> &);
+template Settings::Settings(const Section &, const FlowSettings<2> &, const Groups<2> &);
+template Settings::Settings(const Section &, const FlowSettings<3> &, const Groups<3> &);
 } // namespace silt::lattice

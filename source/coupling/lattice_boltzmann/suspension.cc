@@ -16,7 +16,7 @@ std::unique_ptr<Interaction> make_interaction(const Settings &settings, Fluid &f
                                               const Tensor<1, 2> &gravity)
 {
   if (settings.law)
-    return std::make_unique<ExplicitForces>(fluid, flow, *settings.law, gravity);
+    return std::make_unique<ExplicitForces>(fluid, flow, settings, gravity);
   return std::make_unique<MomentumExchange>(fluid, flow, gravity);
 }
 
@@ -37,7 +37,7 @@ double relative_change(const Grid &grid, const Fluid::Fields &before, const Flui
 } // namespace
 
 Suspension::Suspension(const Settings &settings, const FlowSettings<2> &flow,
-                       const Method<2>::Context &run)
+                       const RunContext<2> &run)
     : fluid(settings.grid(run.mesh, run.particles), run.mesh.walls(), flow, settings.collision),
       lattice_step(settings, flow, fluid, run.mesh, run.particles, run.gravity), settings(settings),
       flow(flow), system(run.particles), stopwatch(run.stopwatch),

@@ -78,8 +78,6 @@ PointSettings<dim>::PointSettings(Section point_particle, FlowSettings<dim> &flo
   if (flow.time.scheme == TimeSettings::Scheme::newmark)
     flow.time.section.refuse("Scheme",
                              "point particles exchange momentum by the rule of bdf2. Use that");
-  flow.time.section.warn_if_given("Shortest step",
-                                  "on point particles, whose gaps do not shorten steps");
 }
 
 template <int dim>
@@ -138,7 +136,7 @@ Mixture<dim>::ambients(const Particles &particles, const CellField<dim> &mean,
     for (int d = 0; d < dim; ++d)
       std::copy_n(&sampled[i][(2 + d) * dim + 2], dim, ambient.gradient[d].begin_raw());
     ambient.body_force = flow.body_force.at(particle.position, time);
-    if (const double age = flow.has_time_derivative() ? particle.trail.memory[0]
+    if (const double age = flow.has_time_derivative() ? particle.property(settings.age)[0]
                                                       : std::numeric_limits<double>::infinity();
         corrects && age > 0)
       ambient.hidden_share = hidden_share(
@@ -174,7 +172,8 @@ PointValues Mixture<dim>::slip_force(const CellField<dim> &mean) const
   CellField<dim> stress = solids.blank(dim * dim);
   for (unsigned int c = 0; c < solids.cells().n_owned(); ++c)
     for (unsigned int v = 0; v < solids.basis().size(); ++v)
-      if (const double fraction = solids.on_cell(c)(v, dim); fraction > 0)
+      if (const double fraction = solids.on_cell(c)(v, dim);
+          fraction > 0 && averaging.is_clear_of_bodies(c, v))
       {
         // This is ε (1 − ε) (u − v).
         const Eigen::Matrix<double, dim, 1> flux =

@@ -24,6 +24,8 @@ resolution_warnings(const ParticleSystem<dim> &particles, const Mesh<dim> &mesh,
   std::vector<std::string> warnings;
   for (unsigned int g = 0; g < groups.size(); ++g)
   {
+    if (groups[g].largest.kind->representation != Representation::surface)
+      continue;
     const Shape<dim> &shape = *groups[g].largest.kind->shape;
     if (const double share = shape.thinnest_part() / shape.smallest_diameter();
         !shape.is_ball() && share * fewest[g] < 1.5)

@@ -76,7 +76,15 @@ void VelocityPreconditioner<dim>::relax_bodies(const FlowVector &residual) const
 {
   const RigidUnknowns<dim> &rigid = system.step.rigid;
   correction = 0;
-  rigid.add_lift(correction, bodies->solve(rigid.test_with_lifts(residual)));
+  // Filters have relaxed their own bodies.
+  const auto without_filtered = [&](typename RigidUnknowns<dim>::Modes modes) {
+    for (unsigned int body = 0; body < modes.size() && system.step.filters != nullptr; ++body)
+      if (system.step.surfaces.filters->bodies[body].is_filtered())
+        modes[body].setZero();
+    return modes;
+  };
+  rigid.add_lift(correction, without_filtered(
+                                 bodies->solve(without_filtered(rigid.test_with_lifts(residual)))));
   system.step.constraints.apply(correction);
 }
 
@@ -174,7 +182,7 @@ void VelocityPreconditioner<dim>::apply(FlowVector &x, FlowVector &residual) con
     system.apply_multipliers(product, x);
     residual -= product;
   }
-  else if (moves_bodies)
+  if (moves_bodies && (system.step.filters == nullptr || !system.step.surfaces.filters->are_alone))
   {
     relax_bodies(residual);
     accept(x, residual, Terms::all_but_penalties, band_batches);

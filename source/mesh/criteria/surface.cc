@@ -54,9 +54,17 @@ public:
 private:
   static double fineness(const Mesh<dim> &mesh) { return std::exp2(mesh.extra_refinements()); }
 
+  static bool is_envelope(const Body<dim> &body, const Context &context)
+  {
+    return context.envelopes != nullptr && context.envelopes->count(body.shape) > 0;
+  }
+
+  /// An envelope needs half the cells of a surface.
   double cells_of(const Body<dim> &body, const Context &context) const
   {
-    return given_cells ? *given_cells : context.chosen_cells->at(body.shape);
+    const double cells = given_cells ? *given_cells : context.chosen_cells->at(body.shape);
+    return is_envelope(body, context) ? std::max(cells / 2, context.envelopes->at(body.shape))
+                                      : cells;
   }
 
   double most_cells(const Context &context) const
@@ -76,12 +84,15 @@ private:
     // The excess keeps a surface that touches a grid plane from deciding by round-off.
     const double band = (factor * band_width + 0.05) * edge / 2;
     const BoundingBox<dim> box = cell->bounding_box();
-    const std::vector<const Body<dim> *> near = context.bodies.near(
-        box, fills ? std::max(band, 0.251 * factor * most_cells(context) * edge) : band);
+    const std::vector<const Body<dim> *> near =
+        context.bodies.near(box, fills || context.envelopes != nullptr
+                                     ? std::max(band, 0.251 * factor * most_cells(context) * edge)
+                                     : band);
     return std::any_of(near.begin(), near.end(), [&](const Body<dim> *body) {
       return edge * factor * cells_of(*body, context) > (1 + 1e-6) * body->smallest_diameter() &&
-             (fills ? body->clearance(box) < std::max(band, 0.251 * body->smallest_diameter())
-                    : std::abs(body->clearance(box)) < band);
+             (fills || is_envelope(*body, context)
+                  ? body->clearance(box) < std::max(band, 0.251 * body->smallest_diameter())
+                  : std::abs(body->clearance(box)) < band);
     });
   }
 

@@ -34,7 +34,8 @@ public:
           2;
       sums[0] += kinetic.head(dim).sum();
       sums[1] += kinetic.tail(n_rigid_modes<dim> - dim).sum();
-      if (state.flow && state.flow->fills_particles)
+      if (state.flow && particle.kind->representation != Representation::surface &&
+          (particle.kind->is_felt || state.flow->fills_particles))
         sums[3] += fluid_density / 2 * particle.volume() *
                    linear_part<dim>(particle.velocity).norm_square();
       const Mounting<dim> &mounting = particle.kind->mounting;

@@ -77,7 +77,11 @@ public:
     const double density = this->memory[mean_density];
     const double reynolds = fluid.density * speed * diameter / fluid.viscosity;
     const bool moves = reynolds > 1e-100;
-    const bool are_discs = dim == 2 && !fluid.has_points;
+    const bool are_discs =
+        dim == 2 && std::any_of(state.particles.input().begin(), state.particles.input().end(),
+                                [&](const auto &group) {
+                                  return is_followed(group.kind) && !group.kind.is_planar_sphere;
+                                });
     const FluidProperties<3> around_spheres{{}, fluid.density, fluid.viscosity};
     return {
         {speed},

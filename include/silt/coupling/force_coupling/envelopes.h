@@ -1,47 +1,30 @@
 #pragma once
 
-#include <silt/coupling/resolved/immersed_boundary.h>
+#include <silt/fe/cut_mesh.h>
+#include <silt/flow/immersion.h>
 
 namespace silt
 {
-/// The force coupling method of Maxey, Patel and Lomholt. A particle's force is spread over the
-/// fluid by a Gaussian, and its torque and stresslet by the gradient of a narrower one. The same
-/// envelopes filter its motion out of the flow.
-///
-/// Their widths go with the semi-axes, and give a lone particle its exact resistance in Stokes
-/// flow. Each is normalised on the mesh, so that a linear flow is filtered exactly.
+/// The standard deviations of the Gaussian of a particle's force, and of that of its dipole, over
+/// its semi-axes. They give a lone particle its exact resistance in Stokes flow, and a disc's gives
+/// the logarithm of its drag the right constant.
 template <int dim>
-class Envelopes : public ImmersedBoundary<dim>
+double force_width()
 {
-public:
-  using typename ImmersedBoundary<dim>::Setting;
-  using typename ImmersedBoundary<dim>::Location;
-  using typename ImmersedBoundary<dim>::Scales;
+  constexpr double euler_gamma = 0.57721566490153286;
+  return dim == 2 ? std::exp(euler_gamma / 2) / 2 : 1 / std::sqrt(numbers::PI);
+}
 
-  /// Reads the keys of subsection Force coupling.
-  Envelopes(Section force_coupling, const FlowSettings<dim> &flow);
+template <int dim>
+double dipole_width()
+{
+  return dim == 2 ? 0.5 : 1 / std::cbrt(6 * std::sqrt(numbers::PI));
+}
 
-  /// The standard deviations over the semi-axis.
-  static double force_width();
-  static double dipole_width();
-
-  bool has_surfaces() const override { return false; }
-
-  Location locate(const Setting &setting) override;
-
-  SurfaceTerms<dim> terms(const Setting &setting, const FluidRegion<dim> &region,
-                          const Scales &scales) override;
-
-  void amend(const Particle<dim> &particle, double time,
-             typename BodyEquations<dim>::Rows &rows) const override;
-
-private:
-  typename Filters<dim>::Body describe(const Particle<dim> &particle, const Scales &scales) const;
-
-  const FlowSettings<dim> &flow;
-  Section section;
-  bool holds_strain = true;
-  std::optional<typename Filters<dim>::Penalty> penalty;
-  std::optional<double> restoring_time;
-};
+/// Both envelopes of the @p bodies, tested with the functions of each cell over its fluid. Each is
+/// normalised on the mesh, so that a linear flow is filtered exactly and no force is lost, also
+/// beside a wall or a surface. Collective.
+template <int dim>
+std::vector<typename Filters<dim>::Piece>
+envelope_weights(const CutMesh<dim> &cut_mesh, const Bodies<dim> &bodies, const Halo &halo);
 } // namespace silt

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <silt/coupling/lattice_boltzmann/interaction.h>
+#include <silt/coupling/lattice_boltzmann/settings.h>
 #include <silt/coupling/point_force.h>
 #include <silt/lattice/fluid.h>
 
@@ -14,7 +15,7 @@ namespace silt::lattice
 class ExplicitForces : public Interaction
 {
 public:
-  ExplicitForces(const Fluid &fluid, const FlowSettings<2> &flow, const ForceLaw<2> &law,
+  ExplicitForces(const Fluid &fluid, const FlowSettings<2> &flow, const Settings &settings,
                  const Tensor<1, 2> &gravity);
 
   void start(const Crowd & /*crowd*/) override {}
@@ -33,7 +34,7 @@ private:
 
   const Fluid &fluid;
   const FlowSettings<2> &flow;
-  const ForceLaw<2> &law;
+  const Settings &settings;
   const PointForce<2> force;
 
   /// Of this step.

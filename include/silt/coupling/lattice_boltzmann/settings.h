@@ -23,7 +23,7 @@ struct Settings
 
   /// Also refuses or warns of the keys elsewhere that a lattice cannot honour.
   template <int dim>
-  Settings(const Section &root, const FlowSettings<dim> &flow);
+  Settings(const Section &root, const FlowSettings<dim> &flow, const Groups<dim> &groups);
 
   /// Throws InputError unless the mesh is a box whose lattice fits into memory. Collective.
   Grid grid(const Mesh<2> &mesh, const ParticleSystem<2> &particles) const;
@@ -34,6 +34,9 @@ struct Settings
   Forces forces = Forces::momentum_exchange;
   /// For explicit forces.
   std::unique_ptr<ForceLaw<2>> law;
+  /// The flow that a particle saw at the start of its last step, and the size of that step.
+  ParticleProperty last_flow;
+  ParticleProperty last_step;
   double regularisation = 0.001;
   std::optional<double> spacing;
   std::optional<double> speed;

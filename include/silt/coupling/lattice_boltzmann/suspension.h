@@ -2,7 +2,7 @@
 
 #include <silt/coupling/lattice_boltzmann/interaction.h>
 #include <silt/coupling/lattice_boltzmann/lattice_time_step.h>
-#include <silt/coupling/method.h>
+#include <silt/coupling/run_context.h>
 
 namespace silt::lattice
 {
@@ -16,7 +16,7 @@ namespace silt::lattice
 class Suspension
 {
 public:
-  Suspension(const Settings &settings, const FlowSettings<2> &flow, const Method<2>::Context &run);
+  Suspension(const Settings &settings, const FlowSettings<2> &flow, const RunContext<2> &run);
 
   /// The system's particles after @p step, with the fluid's mean load over it. Throws RunError.
   ParticleState<2> advance(const TimeStep &step);

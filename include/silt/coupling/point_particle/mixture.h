@@ -23,6 +23,10 @@ struct PointSettings
   double regularisation = 0.001;
   /// One in 3D.
   std::optional<double> depth;
+  /// That of the fluid which the particles' masses and forces are for. Beside discs it is one.
+  double fluid_depth = 1;
+  /// The time since a particle came, in which its wake has grown.
+  ParticleProperty age;
 };
 
 /// Fluid and point particles as two phases on a mesh, at one moment.
@@ -49,7 +53,7 @@ public:
   std::vector<double> cell_sizes() const;
 
   /// The momentum that the phases carry by their slip, as a force per mass at the quadrature
-  /// points: −div (ε (1 − ε) (u − v) (u − v)).
+  /// points: −div (ε (1 − ε) (u − v) (u − v)). It ends short of bodies, so that it has no sum.
   PointValues slip_force(const CellField<dim> &mean) const;
 
   /// `void_fraction` and `fluid_velocity`, like the @p velocity w. Not collective.
@@ -60,7 +64,7 @@ public:
   CellField<dim> density(std::vector<typename Stencils<dim>::template Values<n>> amounts) const
   {
     CellField<dim> result = averaging.density(stencils.template deposit<n>(std::move(amounts)));
-    result.columns() /= *settings.depth;
+    result.columns() /= settings.fluid_depth;
     return result;
   }
 

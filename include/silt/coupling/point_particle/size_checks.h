@@ -5,16 +5,18 @@
 
 namespace silt
 {
-/// Why one of the owned particles is too large for its cell, with the remedy. Empty if all cells
+/// Why one of the @p owned particles is too large for its cell, with the remedy. Empty if all cells
 /// are at least @p least diameters long. Collective.
 template <int dim>
 std::string size_complaint(const ParticleSystem<dim> &particles,
+                           const std::vector<Particle<dim>> &owned,
                            const std::vector<double> &cell_sizes, double least);
 
 /// Throws InputError for what point particles cannot do, and returns warnings of what they do
 /// badly. Collective.
 template <int dim>
 std::vector<std::string>
-check_point_particles(const ParticleSystem<dim> &particles, const std::vector<double> &cell_sizes,
-                      const PointSettings<dim> &settings, const FlowSettings<dim> &flow);
+check_point_particles(const ParticleSystem<dim> &particles, const std::vector<Particle<dim>> &owned,
+                      const std::vector<double> &cell_sizes, const PointSettings<dim> &settings,
+                      const FlowSettings<dim> &flow);
 } // namespace silt

@@ -22,6 +22,7 @@ public:
   template <int n>
   CellField<dim> deposit(std::vector<Values<n>> values) const
   {
+    AssertDimension(values.size(), halo.n_owned());
     halo.update(values);
     CellField<dim> sums(cells, 1, n);
     for (std::size_t i = 0; i < places.size(); ++i)

@@ -1,6 +1,5 @@
-#include <silt/base/registry.h>
 #include <silt/coupling/fluid_properties.h>
-#include <silt/coupling/method.h>
+#include <silt/simulation/stepper.h>
 
 namespace silt
 {
@@ -8,18 +7,17 @@ namespace
 {
 /// Particles under gravity and contact alone. A deck of another method runs as it is.
 template <int dim>
-class Dry : public Method<dim>
+class DryStepper : public Stepper<dim>
 {
 public:
-  using typename Method<dim>::Particles;
-  using typename Method<dim>::Loads;
-  using typename Method<dim>::Context;
-
-  explicit Dry(const Section &root) : boundaries(root.subsection("Boundaries"))
+  explicit DryStepper(const StepperInput<dim> &input)
+      : mesh(input.mesh), boundaries(input.root.subsection("Boundaries"))
   {
-    for (const char *unused : {"Fluid", "Solver", "Coupling"})
-      root.pass_over(unused, "without a fluid");
-    if (const TimeSettings time(root.subsection("Time")); time.is_steady())
+    for (const char *unused : {"Fluid", "Solver", "Coupling", "Accuracy"})
+      input.root.pass_over(unused, "without a fluid");
+    for (const char *unused : {"Adaptation", "Deformation"})
+      input.root.subsection("Mesh").pass_over(unused, "without a fluid");
+    if (const TimeSettings time(input.root.subsection("Time")); time.is_steady())
       time.section.refuse("Scheme", "a dry run has no steady form");
     else
       for (const char *unused : {"Scheme", "Adaptive", "Shortest step"})
@@ -27,15 +25,16 @@ public:
   }
 
   bool has_fluid() const override { return false; }
-
   double least_bytes_per_cell() const override { return 500; }
-
-  FluidProperties<dim> surroundings(const Mesh<dim> &mesh, double /*horizon*/) const override
+  FluidProperties<dim> fluid_properties(double /*horizon*/) const override
   {
     return fluid_properties_of(boundaries, mesh);
   }
+  void start(const RunContext<dim> &run, const ArchiveReader * /*checkpoint*/) override
+  {
+    context.emplace(run);
+  }
 
-  void start(const Context &run) override { context.emplace(run); }
   Estimate estimate() override
   {
     double count = 0;
@@ -44,25 +43,21 @@ public:
     return {0, (dim == 2 ? 2500 : 4000) * count, {}};
   }
 
-  void save(ArchiveWriter & /*archive*/) const override {}
-  void restore(const ArchiveReader & /*archive*/) override {}
-
-  Loads solve() override
+  typename Stepper<dim>::Outcome advance(const TimeStep &step) override
   {
     HydrodynamicLoad<dim> falling;
     falling.acceleration = rigid_vector(context->gravity, {});
-    return Loads(context->particles.owned().size(), falling);
+    return {context->particles.move(step, std::vector(context->particles.owned().size(), falling))};
   }
-
-  FluidStep<dim> end_step(Particles & /*moved*/) override { return {}; }
 
   std::optional<FlowView<dim>> view() const override { return std::nullopt; }
 
 private:
+  const Mesh<dim> &mesh;
   Boundaries<dim> boundaries;
-  std::optional<Context> context;
+  std::optional<RunContext<dim>> context;
 };
 
-SILT_REGISTER(Method, Dry, "dry", "the particles alone, without a fluid.");
+SILT_REGISTER(Stepper, DryStepper, "dry", "the particles alone, without a fluid.");
 } // namespace
 } // namespace silt

@@ -1,9 +1,9 @@
-#include <silt/base/registry.h>
 #include <silt/coupling/fluid_properties.h>
 #include <silt/coupling/lattice_boltzmann/suspension.h>
 #include <silt/coupling/snapshot.h>
 #include <silt/fe/cut_cells.h>
 #include <silt/lattice/mesh_fields.h>
+#include <silt/simulation/stepper.h>
 
 #include <fmt/format.h>
 
@@ -11,41 +11,42 @@ namespace silt::lattice
 {
 namespace
 {
-/// Dolanský's lattice Boltzmann method, as the staggered loop sees it. The lattice's steps are far
-/// shorter than the loop's, so move() does the work of fluid and particles together.
+/// Dolanský's lattice Boltzmann method. The lattice's steps are far shorter than the run's, so a
+/// Suspension takes the fluid and the particles through them together. The mesh gives the walls,
+/// and carries the fields for the output.
 ///
 /// The general template only reads a deck, which Settings refuses unless it is in 2D.
 template <int dim>
-class LatticeKeys : public Method<dim>
+class LatticeKeys : public Stepper<dim>
 {
 public:
-  using typename Method<dim>::Particles;
-  using typename Method<dim>::Loads;
-  using typename Method<dim>::Context;
+  explicit LatticeKeys(const StepperInput<dim> &input)
+      : mesh(input.mesh), flow(input.root),
+        settings(input.root, flow, input.methods.begin()->second)
+  {}
 
-  explicit LatticeKeys(const Section &root) : flow(root), settings(root, flow) {}
-
-  bool has_own_grid() const override { return true; }
-  bool has_point_particles() const override { return settings.law != nullptr; }
   double least_bytes_per_cell() const override { return 800; }
-  FluidProperties<dim> surroundings(const Mesh<dim> &mesh, const double horizon) const override
+
+  FluidProperties<dim> fluid_properties(const double horizon) const override
   {
     FluidProperties<dim> result = fluid_properties_of(flow, mesh, horizon);
     result.has_points = has_point_particles();
-    result.regularisation = result.has_points ? settings.regularisation : 0;
+    result.regularisation = settings.regularisation;
     return result;
   }
 
-  Loads solve() override { return {}; }
-
-  void start(const Context & /*run*/) override { refuse(); }
+  void start(const RunContext<dim> & /*run*/, const ArchiveReader * /*checkpoint*/) override
+  {
+    refuse();
+  }
   Estimate estimate() override { refuse(); }
-  void save(ArchiveWriter & /*archive*/) const override { refuse(); }
-  void restore(const ArchiveReader & /*archive*/) override { refuse(); }
-  FluidStep<dim> end_step(Particles & /*moved*/) override { refuse(); }
+  typename Stepper<dim>::Outcome advance(const TimeStep & /*step*/) override { refuse(); }
   std::optional<FlowView<dim>> view() const override { refuse(); }
 
 protected:
+  bool has_point_particles() const { return settings.law != nullptr; }
+
+  Mesh<dim> &mesh;
   const FlowSettings<dim> flow;
   const Settings settings;
 
@@ -53,21 +54,20 @@ private:
   [[noreturn]] static void refuse() { throw InputError("the lattice is two-dimensional"); }
 };
 
-class LatticeMethod : public LatticeKeys<2>
+class LatticeStepper : public LatticeKeys<2>
 {
 public:
   using LatticeKeys::LatticeKeys;
 
-  void fit_mesh(Mesh<2> &mesh, const ParticleSystem<2> &particles) const override
-  {
-    refine_for(settings.grid(mesh, particles), mesh);
-  }
-
-  void start(const Context &run) override
+  void start(const RunContext<2> &run, const ArchiveReader *checkpoint) override
   {
     context.emplace(run);
-    check_anchor(flow, run.particles, !has_point_particles());
+    if (checkpoint == nullptr)
+      refine_for(settings.grid(mesh, run.particles), mesh);
+    check_anchor(flow, run.particles);
     suspension.emplace(settings, flow, run);
+    if (checkpoint != nullptr)
+      suspension->restore(*checkpoint);
   }
 
   Estimate estimate() override
@@ -80,26 +80,21 @@ public:
           "its shear and its viscous stress, use Method = nitsche");
     for (unsigned int g = 0; g < context->particles.input().size() && !has_point_particles(); ++g)
       warn_if_thin(g, result.warnings);
-    if (!has_point_particles())
-      check_weight(flow, context->mesh, context->particles, context->gravity, result);
+    check_weight(flow, context->mesh, context->particles, context->gravity, result);
     return result;
   }
 
-  std::string description() const override { return suspension->lattice_step.description(); }
+  std::string introduction() const override { return suspension->lattice_step.description(); }
+  std::string summary() const override { return introduction(); }
   void save(ArchiveWriter &archive) const override { suspension->save(archive); }
-  void restore(const ArchiveReader &archive) override { suspension->restore(archive); }
 
-  ParticleState<2> move(const ParticleSystem<2> & /*particles*/, const TimeStep &step,
-                        const Loads & /*hydrodynamic_loads*/) override
+  Outcome advance(const TimeStep &step) override
   {
     shown.reset();
-    return suspension->advance(step);
-  }
-
-  FluidStep<2> end_step(Particles & /*moved*/) override
-  {
-    return {suspension->fluid.mean_velocity(), static_cast<types::global_dof_index>(n_unknowns()),
-            suspension->n_steps(), 1};
+    ParticleState<2> moved = suspension->advance(step);
+    return {std::move(moved),
+            {suspension->fluid.mean_velocity(), static_cast<types::global_dof_index>(n_unknowns()),
+             suspension->n_steps(), 1}};
   }
 
   std::vector<std::string> snapshot_reasons() const override
@@ -136,15 +131,15 @@ private:
   /// What a view refers to. It is made when it is first asked for after a step.
   struct Snapshot
   {
-    Snapshot(const Fluid &fluid, const Context &run) : fields(fluid, run.mesh)
+    Snapshot(const Fluid &fluid, const RunContext<2> &run) : fields(fluid, run.mesh)
     {
       const ParticleSystem<2> &system = run.particles;
       std::vector<double> reaches;
       for (const Particle<2> &particle : system.owned())
         reaches.push_back(particle.diameter());
-      const Particles seen =
+      const std::vector<Particle<2>> seen =
           system.container().surroundings.has_points
-              ? Particles()
+              ? std::vector<Particle<2>>()
               : system.with_copies(
                     system.owned(),
                     system.halo(system.owned(), reaches, run.mesh.cells()->subdomain_boxes(0)));
@@ -172,15 +167,15 @@ private:
           context->particles.input()[group].section.place(), grid().spacing(), widest));
   }
 
-  std::optional<Context> context;
+  std::optional<RunContext<2>> context;
   std::optional<Suspension> suspension;
   mutable std::optional<Snapshot> shown;
 };
 
 template <int dim>
-using LatticeBoltzmann = std::conditional_t<dim == 2, LatticeMethod, LatticeKeys<dim>>;
+using LatticeBoltzmann = std::conditional_t<dim == 2, LatticeStepper, LatticeKeys<dim>>;
 
-SILT_REGISTER(Method, LatticeBoltzmann, "lattice boltzmann",
+SILT_REGISTER(Stepper, LatticeBoltzmann, "lattice boltzmann",
               "the D2Q9 lattice on a box, with BGK or entropic collisions.");
 } // namespace
 } // namespace silt::lattice
