@@ -56,7 +56,7 @@ auto stored_members(Particle<dim> &p)
       p.trail.second, p.trail.smooth_load, p.trail.resolution, p.own_arm, p.angle,
       p.trail.orientations[0].stored_quaternion(), p.trail.orientations[1].stored_quaternion(),
       p.properties[0], p.properties[1], p.properties[2], p.properties[3], p.properties[4],
-      p.is_supported, p.peak_speed, p.peak_time);
+      p.is_supported, p.peak_speed, p.peak_time, p.trail.second_impulse);
 }
 
 template <int dim>

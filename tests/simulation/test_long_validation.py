@@ -29,7 +29,8 @@ class UhlmannDusek(Case):
         for reference in (1.356, 1.363):
             self.assert_within("Uhlmann-Dusek B, down", mean(-row["vz"] for row in rows), reference,
                                0.012)
-        self.assert_within("Uhlmann-Dusek B, across", mean(drifts), 0.127, 0.1)
+        for reference in (0.1245, 0.127):
+            self.assert_within("Uhlmann-Dusek B, across", mean(drifts), reference, 0.1)
         self.assertLess(max(drifts) - min(drifts), 0.08 * mean(drifts))
 
 

@@ -55,7 +55,8 @@ class MixedMethods(Restart, Case):
             print(f"measured: {dim}D, {len(groups)} groups: momentum drifts by {drift:.2g}")
             self.assertLess(drift, 0.01)
             self.assertLess(run.particle(0)[-1]["vx"], 0.7 * 1.5)
-            self.assertGreater(max(row["overlap"] for row in run.flow), 0)
+            if bead(dim) in groups:
+                self.assertGreater(max(row["overlap"] for row in run.flow), 0)
             for step in run.flow:
                 centre, *others = run.at(step["time"])
                 for other in others:

@@ -144,6 +144,8 @@ struct CouplingHistory
   std::array<Rotation, 2> orientations{};
   /// What the time scheme keeps of Particle::momentum(), beside its last value.
   RigidVector<dim> second = RigidVector<dim>::Zero();
+  /// The same of the impulse of its contacts and films, counted from now.
+  RigidVector<dim> second_impulse = RigidVector<dim>::Zero();
   /// What drove the particle in the last step, contact and lubrication aside.
   RigidVector<dim> smooth_load = RigidVector<dim>::Zero();
   /// The size of the cells around it. Zero until the fluid has seen it.

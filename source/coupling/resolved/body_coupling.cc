@@ -161,7 +161,7 @@ void BodyCoupling<dim>::add_terms(const CutMesh<dim> &cut_mesh, Particles &predi
   terms.body_loads = [this] {
     Vectors held = contacts.loads();
     for (RigidVector<dim> &load : held)
-      load /= settings.density;
+      load *= impulse_weight() / settings.density;
     return held;
   };
   terms.has_new_body = Utilities::MPI::logical_or(
@@ -188,10 +188,11 @@ SurfaceTerms<dim> BodyCoupling<dim>::surface_terms(const CutMesh<dim> &cut_mesh,
   const Vectors wall_pulls =
       contacts.lubrication().loads(Vectors(halo.n_owned(), RigidVector<dim>::Zero()));
   for (unsigned int i = 0; i < halo.n_owned(); ++i)
-    terms.bodies[i].load += wall_pulls[i] / settings.density;
+    terms.bodies[i].load +=
+        (impulse_weight() * wall_pulls[i] + earlier_impulses(i)) / settings.density;
   terms.links = contacts.lubrication().links();
   for (RigidLink<dim> &link : terms.links)
-    link.matrix /= settings.density;
+    link.matrix *= impulse_weight() / settings.density;
   return terms;
 }
 
@@ -237,6 +238,7 @@ template <int dim>
 void BodyCoupling<dim>::end_step(Particles &moved, FlowResult<dim> &result)
 {
   const Vectors all_loads = fluid_loads(result.body_residuals);
+  const Vectors films = contacts.lubrication().loads(velocities);
   Tensor<1, dim> momentum;
   double volume = 0;
   for (unsigned int i = 0; i < moved.size(); ++i)
@@ -246,12 +248,16 @@ void BodyCoupling<dim>::end_step(Particles &moved, FlowResult<dim> &result)
     if (settings.time.is_steady())
       particle.velocity = velocities[i];
     particle.load = all_loads[i];
+    const RigidVector<dim> impulse = (loop == Loop::implicit ? step.time.size : 0) *
+                                     particle.kind->free_part(contacts.loads()[i] + films[i]);
     particle.trail = {
         seen[i].position,
         travel_of(seen[i]).shifts[0],
         {seen[i].orientation, before.trail.orientations[0]},
         weights_of(i).next_second(particle.momentum(particle.velocity),
                                   before.momentum(before.velocity), before.trail.second),
+        step.weights.next_second(RigidVector<dim>(RigidVector<dim>::Zero()),
+                                 RigidVector<dim>(-impulse), before.trail.second_impulse),
         contacts.smooth_load(before, particle, hydrodynamic_loads[i],
                              context->particles.container().surroundings, step.time.size),
         seen[i].trail.resolution};
@@ -286,15 +292,6 @@ FlowView<dim> BodyCoupling<dim>::view(const FlowView<dim> &fluid) const
   for (const auto &boundary : boundaries)
     boundary->add_to(result);
   return result;
-}
-
-/// The DEM's loads are means over a step, which suits a particle's inertia only at first order.
-template <int dim>
-const StepWeights &BodyCoupling<dim>::weights_of(const unsigned int i) const
-{
-  return is_new(owned()[i]) || owned()[i].has_interacted() || seen[i].has_interacted()
-             ? step.first_order
-             : step.weights;
 }
 
 template <int dim>
@@ -365,9 +362,11 @@ template <int dim>
 std::vector<RigidVector<dim>> BodyCoupling<dim>::fluid_loads(Vectors residuals) const
 {
   residuals.resize(halo.n_owned());
+  const Vectors films = contacts.lubrication().loads(velocities);
   for (unsigned int i = 0; i < residuals.size(); ++i)
-    residuals[i] =
-        body_equations->fluid_load(equations[i], velocities[i], residuals[i]) - contacts.loads()[i];
+    residuals[i] = body_equations->fluid_load(equations[i], velocities[i], residuals[i]) -
+                   impulse_weight() * (contacts.loads()[i] + films[i]) - earlier_impulses(i) +
+                   films[i];
   return residuals;
 }
 

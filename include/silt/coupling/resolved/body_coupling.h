@@ -12,6 +12,10 @@ namespace silt
 ///
 /// A plain exchange of forces is unstable for light particles and near walls. So it is used only if
 /// the deck asks for it, and otherwise ContactIteration ties the solve to the DEM.
+///
+/// The DEM gives a load as its mean over the step. The time scheme acts on the sum of those
+/// impulses as it does on the momentum, which keeps its order and conserves momentum through
+/// contacts.
 template <int dim>
 class BodyCoupling : public Coupling<dim>
 {
@@ -70,7 +74,22 @@ private:
   }
   static bool is_new(const Particle<dim> &particle) { return particle.trail.resolution == 0; }
 
-  const StepWeights &weights_of(unsigned int i) const;
+  /// A new particle has no history.
+  const StepWeights &weights_of(const unsigned int i) const
+  {
+    return is_new(owned()[i]) ? step.first_order : step.weights;
+  }
+
+  /// The time derivative of the DEM's impulse is this times its mean load, and the rest.
+  double impulse_weight() const
+  {
+    return loop == Loop::implicit && step.time.size > 0 ? step.weights.current * step.time.size : 1;
+  }
+  RigidVector<dim> earlier_impulses(const unsigned int i) const
+  {
+    return -step.weights.past[1] * owned()[i].trail.second_impulse;
+  }
+
   typename BodyAleMap<dim>::Travel travel_of(const Particle<dim> &particle) const;
   void place(const Particles &particles);
   SurfaceTerms<dim> surface_terms(const CutMesh<dim> &cut_mesh,
