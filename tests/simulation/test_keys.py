@@ -151,9 +151,9 @@ class RareKeys(Case):
 
     def test_the_accuracy_search_ends_after_its_runs(self):
         run = self.silt("schaefer_turek_2d1", {CELLS: 4}, under(
-            "Accuracy", Quantity="force x", Tolerance=1e-9, Maximum_runs=2))
-        self.assertIn("the limit of 2 runs stopped", run.out)
-        self.assertEqual(run.out.count("== Extra refinements"), 2)
+            "Accuracy", Quantity="force x", Tolerance=1e-9, Maximum_runs=3))
+        self.assertIn("the limit of 3 runs stopped", run.out)
+        self.assertEqual(run.out.count("== Extra refinements"), 3)
 
     def test_checkpoints_by_wall_time_in_a_named_directory(self):
         for seconds, count in ((1e-9, 5), (1e3, 2)):
