@@ -62,6 +62,8 @@ foreach(source ${test_sources})
   endforeach()
 endforeach()
 get_property(unit_tests DIRECTORY PROPERTY TESTS)
+# This one tests deal.II's own code, which takes minutes with its assertions.
+list(REMOVE_ITEM unit_tests Generators)
 set_tests_properties(${unit_tests} PROPERTIES LABELS unit)
 
 # So is each class of the Python files, which run the program as a user does. The long validation

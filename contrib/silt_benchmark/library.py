@@ -22,8 +22,8 @@ def library(silt: Silt) -> Rows:
     meshes = len({step["cells"] for step in run.steps})
     size = sum(step["cells"] for step in run.steps) / steps / simd["cells"][0]
 
-    # How often E4 calls each part. In an iteration it applies an operator seven times, if the two on
-    # the cut cells' neighbours count as one, and it smooths twice. It transfers each component.
+    # How often E4 calls each part. In an iteration it applies an operator seven times, if the two
+    # on the cut cells' neighbours count as one, and it smooths twice. It transfers each component.
     # Silt's operator is set up in each step, and MatrixFree would be for each mesh.
     calls = {"set-up": (steps, meshes), "operator": (7 * iterations,) * 2,
              "transfer": (3 * iterations,) * 2, "smoother": (2 * iterations,) * 2,

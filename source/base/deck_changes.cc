@@ -83,11 +83,11 @@ std::vector<DeckChange> changes_since(const std::string &earlier, const Deck &de
     }
     // A key that a later release has added is no change while it has its default.
     else if (key.text != key.default_text || stands_for_subsection(key.name))
-      changes.push_back({key.name, "", key.text});
+      changes.push_back({key.name, "", key.text, false, false, stands_for_subsection(key.name)});
 
   for (const auto &[path, key] : old)
     if (stands_for_subsection(key.name))
-      changes.push_back({key.name, key.value, ""});
+      changes.push_back({key.name, key.value, "", false, false, true});
   return changes;
 }
 } // namespace silt

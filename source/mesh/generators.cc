@@ -205,9 +205,16 @@ void generate_mesh(const Section &section, const std::string &generator,
                                               : ", as in 5,5,8 : 0,0,0 : 0.1,0.1,0.16 : true"));
   if (is_listed)
     check_arguments<dim>(section, *known, arguments, misfit);
+  std::string text = canonical(arguments);
+  if (const std::size_t flag = text.rfind("true");
+      dim == 3 && (name == "hyper_L" || name == "hyper_cube_slit") && flag != std::string::npos)
+  {
+    section.warn("Arguments", "deal.II does not number this generator's faces in 3D. All have id 0");
+    text.replace(flag, 4, "false");
+  }
   try
   {
-    GridGenerator::generate_from_name_and_arguments(triangulation, name, canonical(arguments));
+    GridGenerator::generate_from_name_and_arguments(triangulation, name, text);
   }
   catch (const ExceptionBase &exception)
   {

@@ -163,6 +163,8 @@ bool compare_decks(const ArchiveReader &archive, const Deck &deck, std::ostream 
             ? fmt::format("{} names {}, whose content has changed", change.key, change.now)
             : fmt::format("{} was {}, and is now {}", change.key, quoted(change.before),
                           quoted(change.now));
+    if (change.key.rfind("Particles/", 0) == 0 && change.is_of_subsection)
+      throw archive.misfit("the subsections of Particles have changed: " + words);
     // A file may move.
     if (is_fixed_by_checkpoint(change.key) && (change.has_other_bytes || !change.names_files))
       throw archive.misfit(words + ". A resumed run cannot change that");

@@ -81,9 +81,13 @@ void add_combination(ScalarBlocks &result, const Eigen::VectorXd &factors,
 
 /// Makes a @p vector orthonormal to the @p basis, and returns its coefficients. That is classical
 /// Gram-Schmidt, with a second round if the first has cancelled much.
+///
+/// Given the basis' lack of orthogonality, the @p defect, it saves rounds while that stays small.
+/// Each cancellation multiplies it. Were it left to grow, Pythagoras' theorem would lose the
+/// vector's length, and the solve would seem to have converged.
 template <typename Number>
 Eigen::VectorXd orthonormalise(ScalarBlocks &vector, const std::vector<StoredVector<Number>> &basis,
-                               const bool is_strict)
+                               double *defect = nullptr)
 {
   const auto n = static_cast<Eigen::Index>(basis.size());
   Eigen::VectorXd coefficients = Eigen::VectorXd::Zero(n + 1);
@@ -91,7 +95,10 @@ Eigen::VectorXd orthonormalise(ScalarBlocks &vector, const std::vector<StoredVec
   {
     const Eigen::VectorXd found = products(vector, basis);
     const double square = found[n] - found.head(n).squaredNorm();
-    const bool is_done = round > 0 || square > (is_strict ? 0.5 : 1e-3) * found[n];
+    const bool is_tolerable = defect != nullptr && *defect * found[n] < 1e-3 * square;
+    if (is_tolerable && round == 0)
+      *defect *= found[n] / square;
+    const bool is_done = is_tolerable || square > 0.5 * found[n] || round == 3;
     coefficients.head(n) += found.head(n);
     coefficients[n] = std::sqrt(std::max(square, 0.));
     add_combination(vector, -found.head(n), basis, is_done && square > 0 ? 1 / coefficients[n] : 1);
@@ -115,6 +122,7 @@ KrylovOutcome run_cycle(const LinearMap &precondition, const LinearMap &multiply
   // Givens' rotations keep the Hessenberg matrix triangular.
   Eigen::MatrixXd triangle = Eigen::MatrixXd::Zero(max_iterations + 1, max_iterations);
   std::vector<Eigen::JacobiRotation<double>> rotations(max_iterations);
+  double defect = std::numeric_limits<Number>::epsilon();
   unsigned int n = 0;
   for (; n < max_iterations && std::abs(rotated[n]) > target; ++n)
   {
@@ -123,7 +131,7 @@ KrylovOutcome run_cycle(const LinearMap &precondition, const LinearMap &multiply
     directions.emplace_back(direction);
     multiply(latest, direction);
     auto column = triangle.col(n);
-    column.head(n + 2) = orthonormalise(latest, basis, n >= 12 || std::is_same_v<Number, double>);
+    column.head(n + 2) = orthonormalise(latest, basis, n < 12 && std::is_same_v<Number, float> ? &defect : nullptr);
     for (unsigned int i = 0; i <= n; ++i)
     {
       if (i == n)
@@ -176,7 +184,7 @@ KrylovOutcome RecyclingGmres::solve(const LinearMap &precondition, const LinearM
     precondition(direction, latest);
     directions.emplace_back(direction);
     multiply(latest, direction);
-    triangle.col(n).head(n + 1) = orthonormalise(latest, images, true);
+    triangle.col(n).head(n + 1) = orthonormalise(latest, images);
     images.emplace_back(latest);
     shares[n] = latest * residual;
     residual.add(-shares[n], latest);
@@ -196,7 +204,7 @@ KrylovOutcome flexible_gmres(const LinearMap &precondition, const LinearMap &mul
 {
   AssertDimension(residual.n_blocks(), x.n_blocks());
   Assert(!x.has_ghost_elements(), ExcMessage("The solution must have no ghost values."));
-  const double first = orthonormalise<double>(residual, {}, false)[0];
+  const double first = orthonormalise<double>(residual, {})[0];
   return (target < 1e-5 * first ? run_cycle<double> : run_cycle<float>)(precondition, multiply,
                                                                         residual, first, target,
                                                                         max_iterations, x);

@@ -96,7 +96,7 @@ class RareKeys(Case):
 
     def test_the_vorticity_criterion(self):
         """Speed and vorticity are one, so cells are halved until they are below the tolerance."""
-        for tolerance, refinements, cells in ((0.2, 5, 8 ** 2), (0.1, 5, 16 ** 2), (0.1, 2, 4 ** 2)):
+        for tolerance, refinements, cells in ((0.2, 5, 64), (0.1, 5, 256), (0.1, 2, 16)):
             run = self.silt(None, COUETTE, STOKES, {"Mesh/Global refinements": 1},
                             under("Mesh/Adaptation", Criteria="vorticity", Cycles=6,
                                   Refined_share=1, Vorticity_tolerance=tolerance,

@@ -14,6 +14,8 @@ struct DeckChange
   /// Whether the key names files, and whether their bytes differ.
   bool names_files = false;
   bool has_other_bytes = false;
+  /// Whether the key's subsection came or went.
+  bool is_of_subsection = false;
 };
 
 /// How @p deck differs from @p earlier, which is a Deck::as_text() of this or an older release.
