@@ -74,10 +74,20 @@ PointValues FluidQuadrature<dim>::values(const CellField<dim> &field) const
       found.col(i).noalias() = table * field.on_cell(c).col(i);
     rows(samples, c) = found;
   }
+  constexpr std::size_t n_lanes = VectorizedDouble::size();
+  std::vector<VectorizedDouble> values(field.components());
   for (const auto &cut : region.cut)
-    for (std::size_t q = 0; q < cut.unit_points.size(); ++q)
-      field.basis().evaluate(cut.unit_points[q], field.on_cell(cut.cell).data(), field.components(),
-                             &samples(this->starts[cut.cell] + q, 0));
+    for (std::size_t first = 0, n = cut.unit_points.size(); first < n; first += n_lanes)
+    {
+      std::array<VectorizedDouble, dim> batch;
+      for (std::size_t lane = 0; lane < n_lanes; ++lane)
+        for (int d = 0; d < dim; ++d)
+          batch[d][lane] = cut.unit_points[std::min(first + lane, n - 1)][d];
+      field.basis().evaluate(batch, field.on_cell(cut.cell).data(), values.size(), values.data());
+      for (std::size_t lane = 0; lane < std::min(n_lanes, n - first); ++lane)
+        for (unsigned int i = 0; i < values.size(); ++i)
+          samples(this->starts[cut.cell] + first + lane, i) = values[i][lane];
+    }
   return samples;
 }
 

@@ -56,6 +56,29 @@ Eigen::MatrixXd penalty_matrix(const CellMap<dim> &first, const unsigned int fir
   return difference.transpose() *
          Eigen::Map<Eigen::VectorXd>(weights.data(), weights.size()).asDiagonal() * difference;
 }
+
+/// That of a @p matrix whose second cell follows the first in a @p direction.
+template <int dim>
+JumpForm jump_form(const Eigen::MatrixXd &matrix, const unsigned int direction,
+                   const TensorBasis<dim> &basis)
+{
+  const unsigned int degree = basis.degree();
+  JumpForm form{{}, Utilities::pow(degree + 1, direction), {}, {}};
+  std::vector<unsigned int> off_face;
+  for (unsigned int node = 0; node < basis.size(); ++node)
+    if (node / form.stride % (degree + 1) == 0)
+    {
+      form.line_starts.push_back(node);
+      for (unsigned int m = 1; m <= degree; ++m)
+        off_face.push_back(basis.size() + node + m * form.stride);
+    }
+  std::vector<Point<dim>> beyond(degree);
+  for (unsigned int m = 1; m <= degree; ++m)
+    beyond[m - 1][0] = 1 + basis.nodes()[m][0];
+  form.extension = basis.values_at(beyond).leftCols(degree + 1);
+  form.weights = matrix(off_face, off_face);
+  return form;
+}
 } // namespace
 
 template <int dim>
@@ -67,6 +90,7 @@ std::vector<DenseBlock> ghost_penalty(const Mesh<dim> &mesh, const FluidRegion<d
   const CellSet<dim> &cells = *mesh.cells();
   const TensorBasis<dim> &basis = TensorBasis<dim>::of_degree(degree);
   std::array<std::shared_ptr<const Eigen::MatrixXd>, 2 * dim> shared;
+  std::array<std::shared_ptr<const JumpForm>, 2 * dim> jumps;
 
   std::vector<DenseBlock> blocks;
   for (unsigned int c = 0; c < cells.n_owned(); ++c)
@@ -82,7 +106,6 @@ std::vector<DenseBlock> ghost_penalty(const Mesh<dim> &mesh, const FluidRegion<d
         continue;
 
       // A face goes with the finer cell, else with the one that has it on an upper side.
-
       const bool is_periodic = cell->at_boundary(face);
       std::optional<unsigned int> other_face;
       if (neighbour->level() == cell->level())
@@ -99,8 +122,14 @@ std::vector<DenseBlock> ghost_penalty(const Mesh<dim> &mesh, const FluidRegion<d
       };
       const bool is_regular = cells[c].has_shape_of(cells[other]);
       if (is_regular && !shared[face])
+      {
         shared[face] = compute();
-      blocks.push_back({{c, other}, is_regular ? shared[face] : compute(), cells[c].volume()});
+        jumps[face] = std::make_shared<const JumpForm>(jump_form(*shared[face], face / 2, basis));
+      }
+      blocks.push_back({{c, other},
+                        is_regular ? shared[face] : compute(),
+                        cells[c].volume(),
+                        is_regular && face % 2 == 1 ? jumps[face] : nullptr});
     }
   return blocks;
 }

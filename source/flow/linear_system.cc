@@ -60,8 +60,10 @@ LinearSystem<dim>::LinearSystem(const Step &step, const Ingredients &ingredients
   AssertDimension(ingredients.source.rows(), step.quadrature.weights.size());
   AssertDimension(ingredients.surface_matrices.size(), step.quadrature.region.cut.size());
   const auto &cut_cells = step.quadrature.region.cut;
+  CutCellMatrices<dim> matrices(step.spaces.velocity.basis, &step.spaces.pressure.basis);
   for (std::size_t i = 0; i < cut_cells.size(); ++i)
-    add_cut_cell(cut_cells[i], ingredients.surface_matrices[i], ingredients, transport, gradient);
+    add_cut_cell(matrices, cut_cells[i], ingredients.surface_matrices[i], ingredients, transport,
+                 gradient);
   dense.velocity_penalties = step.surfaces.velocity_penalties;
   dense.pressure_penalties = step.surfaces.pressure_penalties;
   add_boundary_matrices(step.spaces, step.settings, dense);
@@ -89,53 +91,40 @@ LinearSystem<dim>::LinearSystem(const Step &step, const Ingredients &ingredients
 }
 
 template <int dim>
-void LinearSystem<dim>::add_cut_cell(const typename FluidRegion<dim>::CutCell &cut,
+void LinearSystem<dim>::add_cut_cell(CutCellMatrices<dim> &matrices,
+                                     const typename FluidRegion<dim>::CutCell &cut,
                                      const Eigen::MatrixXd &surface_matrix,
                                      const Ingredients &ingredients, const PointValues &transport,
                                      const PointValues &gradient)
 {
   const TaylorHood<dim> &spaces = step.spaces;
-  const CellMap<dim> &map = (*spaces.cells)[cut.cell];
-  const auto velocity = map.tabulate(spaces.velocity.basis, cut.unit_points);
-  const auto pressure = map.tabulate(spaces.pressure.basis, cut.unit_points);
-  const Eigen::MatrixXd tested = cut.weights.asDiagonal() * velocity.values;
-  const Eigen::MatrixXd w = step.quadrature.rows(transport, cut.cell);
-  const unsigned int n = spaces.velocity.basis.size();
-
-  Eigen::MatrixXd scalar = surface_matrix;
-  Eigen::MatrixXd material_derivative = linearisation.reaction * velocity.values;
+  const auto rows = [&](const PointValues &values) {
+    return step.quadrature.rows(values, cut.cell);
+  };
+  matrices.reinit((*spaces.cells)[cut.cell], cut.unit_points, cut.weights);
+  matrices.add_mass(linearisation.reaction);
   if (ingredients.resistance.size() > 0)
-    material_derivative +=
-        step.quadrature.rows(ingredients.resistance, cut.cell).col(0).asDiagonal() *
-        velocity.values;
-  Eigen::MatrixXd pressure_gradient(dim * n, spaces.pressure.basis.size());
-  for (int d = 0; d < dim; ++d)
-  {
-    const Eigen::MatrixXd flux =
-        linearisation.viscosity * cut.weights.asDiagonal() * velocity.derivatives[d];
-    scalar.noalias() += velocity.derivatives[d].transpose() * flux;
-    material_derivative += w.col(d).asDiagonal() * velocity.derivatives[d];
-    pressure_gradient.middleRows(d * n, n).noalias() = tested.transpose() * pressure.derivatives[d];
-  }
-  scalar.noalias() += tested.transpose() * material_derivative;
-  dense.cut_cells.push_back(DenseBlock::on_cell(cut.cell, std::move(scalar)));
-  dense.pressure_gradient.push_back({cut.cell, std::move(pressure_gradient)});
+    matrices.add_mass(rows(ingredients.resistance).col(0));
+  matrices.add_diffusion(linearisation.viscosity);
+  matrices.add_convection(rows(transport));
+  dense.cut_cells.push_back(DenseBlock::on_cell(cut.cell, matrices.take() + surface_matrix));
+  dense.pressure_gradient.push_back({cut.cell, matrices.gradient()});
 
-  const Eigen::MatrixXd load =
-      tested.transpose() * step.quadrature.rows(ingredients.source, cut.cell);
+  const Eigen::MatrixXd load = matrices.load(rows(ingredients.source));
   for (int d = 0; d < dim; ++d)
     spaces.velocity.scatter(cut.cell, load.col(d).data(), right_hand_side.block(d));
 
-  if (gradient.size() > 0)
-  {
-    const Eigen::MatrixXd slopes = step.quadrature.rows(gradient, cut.cell);
-    Eigen::MatrixXd newton(dim * n, dim * n);
-    for (int i = 0; i < dim; ++i)
-      for (int j = 0; j < dim; ++j)
-        newton.block(i * n, j * n, n, n).noalias() =
-            tested.transpose() * (slopes.col(i * dim + j).asDiagonal() * velocity.values);
-    dense.newton.push_back({cut.cell, std::move(newton)});
-  }
+  if (gradient.size() == 0)
+    return;
+  const unsigned int n = spaces.velocity.basis.size();
+  Eigen::MatrixXd newton(dim * n, dim * n);
+  for (int i = 0; i < dim; ++i)
+    for (int j = 0; j < dim; ++j)
+    {
+      matrices.add_mass(rows(gradient).col(i * dim + j));
+      newton.block(i * n, j * n, n, n) = matrices.take();
+    }
+  dense.newton.push_back({cut.cell, std::move(newton)});
 }
 
 template <int dim>

@@ -53,7 +53,6 @@ RigidUnknowns<dim>::RigidUnknowns(const TaylorHood<dim> &spaces, const FluidRegi
   }
 
   // A node in cut cells of two bodies goes with the one whose centre is nearer.
-
   for (unsigned int c = 0; c < region.cells.size(); ++c)
     for (unsigned int node = 0;
          node < space.basis.size() && region.is(c, FluidRegion<dim>::State::cut); ++node)
@@ -125,25 +124,42 @@ Tensor<1, dim> RigidUnknowns<dim>::frame_velocity(const FlowVector &x) const
 template <int dim>
 void RigidUnknowns<dim>::add_velocity_terms(FlowVector &result, const FlowVector &x) const
 {
-  std::array<Eigen::Matrix<double, dim + 1, n_modes>, dim> combinations;
+  // Each body's motion and load, as coefficients of the functions of arm_combinations().
+  using Coefficients = Eigen::Matrix<double, dim + 1, dim, Eigen::DontAlign>;
+  std::vector<Coefficients> motions(terms.bodies.size());
+  std::vector<Coefficients> loads(motions.size(), Coefficients::Zero());
   for (int d = 0; d < dim; ++d)
-    combinations[d] = arm_combinations<dim>(d);
-  Eigen::VectorXd nodal(spaces.velocity.basis.size());
+  {
+    const auto combinations = arm_combinations<dim>(d);
+    for (unsigned int body = 0; body < motions.size(); ++body)
+      motions[body].col(d) = combinations * entries(x, body);
+  }
   for (const auto &coupling : terms.couplings)
   {
     if (coupling.velocity.size() == 0)
       continue;
-    const RigidVector<dim> motion = entries(x, coupling.body);
-    RigidVector<dim> load =
-        Eigen::Matrix<double, n_modes, n_modes>::Map(coupling.rigid.data()) * motion;
+    const unsigned int *own = spaces.velocity.entries(coupling.cell);
     for (int d = 0; d < dim; ++d)
     {
-      spaces.velocity.gather(coupling.cell, x.block(d), nodal.data());
-      load += combinations[d].transpose() * coupling.velocity.transpose().lazyProduct(nodal).eval();
-      nodal.noalias() = coupling.velocity.lazyProduct((combinations[d] * motion).eval());
-      spaces.velocity.scatter(coupling.cell, nodal.data(), result.block(d));
+      const double *values = x.block(d).begin();
+      double *sums = result.block(d).begin();
+      const Eigen::Matrix<double, 1, dim + 1> motion = motions[coupling.body].col(d);
+      Eigen::Matrix<double, 1, dim + 1> load = loads[coupling.body].col(d);
+      for (Eigen::Index node = 0; node < coupling.velocity.rows(); ++node)
+      {
+        load += values[own[node]] * coupling.velocity.row(node);
+        sums[own[node]] += coupling.velocity.row(node).dot(motion);
+      }
+      loads[coupling.body].col(d) = load;
     }
-    entries(result, coupling.body) += load;
+    entries(result, coupling.body) +=
+        RigidMatrix<dim>::Map(coupling.rigid.data()) * entries(x, coupling.body);
+  }
+  for (int d = 0; d < dim; ++d)
+  {
+    const auto combinations = arm_combinations<dim>(d);
+    for (unsigned int body = 0; body < motions.size(); ++body)
+      entries(result, body) += combinations.transpose() * loads[body].col(d);
   }
   for (const RigidLink<dim> &link : terms.links)
     for (const int i : {0, 1})

@@ -100,6 +100,7 @@ std::vector<DenseBlock> DegreeTransfer<dim>::coarsened(std::vector<DenseBlock> b
       product =
           std::make_shared<Eigen::MatrixXd>(embedding.transpose() * *block.matrix * embedding);
     block.matrix = product;
+    block.jumps = nullptr;
   }
   return blocks;
 }

@@ -7,31 +7,67 @@ namespace silt
 template <int dim>
 RowAssembler::RowAssembler(const ScalarSpace<dim> &space, std::vector<DenseBlock> dense_blocks,
                            const std::vector<unsigned int> &numbering, const unsigned int n_rows)
-    : blocks(std::move(dense_blocks)), use_starts(n_rows + 2), sums(n_rows), last_calls(n_rows),
+    : n_nodes(space.basis.size()), blocks(std::move(dense_blocks)),
+      side_starts(space.mesh.cells()->size() + 2), use_starts(n_rows + 2),
+      part_of_cell(space.mesh.cells()->size(), DenseBlock::none), sums(n_rows), last_calls(n_rows),
       columns(n_rows + 1)
 {
   AssertDimension(numbering.size(), space.n_held());
-  const auto for_each_term = [&](const DenseBlock &block, const auto &visit) {
-    for (unsigned int i = 0; i < block.n_cells(); ++i)
-      space.for_each_term(block.cells[i],
-                          [&](const auto node, const auto entry, const double weight) {
-                            if (numbering[entry] != space.none)
-                              visit(i * space.basis.size() + node, numbering[entry], weight);
-                          });
-  };
   for (const DenseBlock &block : blocks)
-    for_each_term(block, [&](auto, const auto index, auto) { ++use_starts[index + 2]; });
-  std::partial_sum(use_starts.begin(), use_starts.end(), use_starts.begin());
+    for (unsigned int side = 0; side < block.n_cells(); ++side)
+      ++side_starts[block.cells[side] + 2];
+  std::partial_sum(side_starts.begin(), side_starts.end(), side_starts.begin());
+  sides.resize(side_starts.back());
+  for (unsigned int b = 0; b < blocks.size(); ++b)
+    for (unsigned int side = 0; side < blocks[b].n_cells(); ++side)
+      sides[side_starts[blocks[b].cells[side] + 1]++] = {b, side};
 
-  terms.resize(use_starts.back());
+  for (unsigned int cell = 0; cell < part_of_cell.size();
+       term_starts.push_back(terms.size()), ++cell)
+    if (side_starts[cell] < side_starts[cell + 1])
+      space.for_each_term(cell,
+                          [&](const unsigned int node, const auto entry, const double weight) {
+                            if (numbering[entry] == space.none)
+                              return;
+                            terms.push_back({node, numbering[entry], weight});
+                            ++use_starts[numbering[entry] + 2];
+                          });
+  std::partial_sum(use_starts.begin(), use_starts.end(), use_starts.begin());
   uses.resize(terms.size());
-  unsigned int t = 0;
-  for (unsigned int b = 0; b < blocks.size(); block_starts.push_back(t), ++b)
-    for_each_term(blocks[b],
-                  [&](const unsigned int node, const unsigned int index, const double weight) {
-                    uses[use_starts[index + 1]++] = {b, t};
-                    terms[t++] = {node, index, weight};
-                  });
+  for (unsigned int cell = 0; cell < part_of_cell.size(); ++cell)
+    for (unsigned int t = term_starts[cell]; t < term_starts[cell + 1]; ++t)
+      uses[use_starts[terms[t].index + 1]++] = {cell, t};
+}
+
+/// A node of a cut cell lies in many blocks, but those share few cells.
+void RowAssembler::sum_by_cells(const unsigned int i)
+{
+  met.clear();
+  for (unsigned int use = use_starts[i]; use < use_starts[i + 1]; ++use)
+  {
+    const Term &own = terms[uses[use].term];
+    for (unsigned int s = side_starts[uses[use].cell]; s < side_starts[uses[use].cell + 1]; ++s)
+    {
+      const DenseBlock &block = blocks[sides[s].block];
+      const double factor = block.factor * own.weight;
+      for (unsigned int side = 0; side < block.n_cells(); ++side)
+      {
+        unsigned int &place = part_of_cell[block.cells[side]];
+        if (place == DenseBlock::none)
+        {
+          place = met.size();
+          met.push_back(block.cells[side]);
+          parts.resize(std::max(parts.size(), met.size() * n_nodes));
+        }
+        Eigen::Map<Eigen::VectorXd> part(&parts[std::size_t{place} * n_nodes], n_nodes);
+        if (block.n_cells() == 1)
+          part += factor * block.matrix->row(own.node);
+        else
+          part += factor * block.matrix->col(sides[s].side * n_nodes + own.node)
+                               .segment(side * n_nodes, n_nodes);
+      }
+    }
+  }
 }
 
 ArrayView<const RowEntry> RowAssembler::row(const unsigned int i,
@@ -45,15 +81,18 @@ ArrayView<const RowEntry> RowAssembler::row(const unsigned int i,
     found[n_columns] = column;
     n_columns += static_cast<unsigned int>(std::exchange(last[column], call) != call);
   };
-  for (std::size_t use = use_starts[i]; use < use_starts[i + 1]; ++use)
+  sum_by_cells(i);
+  double *part = parts.data();
+  for (const unsigned int cell : met)
   {
-    const auto [b, own] = uses[use];
-    const auto values = blocks[b].matrix->row(terms[own].node);
-    const double factor = blocks[b].factor * terms[own].weight;
-    for (const Term *term = &terms[block_starts[b]], *end = terms.data() + block_starts[b + 1];
+    for (const Term *term = terms.data() + term_starts[cell],
+                    *end = terms.data() + term_starts[cell + 1];
          term != end; ++term)
-      add(term->index, factor * term->weight * values[term->node]);
+      add(term->index, term->weight * part[term->node]);
+    part += n_nodes;
+    part_of_cell[cell] = DenseBlock::none;
   }
+  std::fill(parts.data(), part, 0.);
   for (const auto &[column, value] : more)
     add(column, value);
 
@@ -69,12 +108,14 @@ ArrayView<const RowEntry> RowAssembler::row(const unsigned int i,
 double RowAssembler::rough_diagonal(const unsigned int i) const
 {
   double sum = 0;
-  for (std::size_t use = use_starts[i]; use < use_starts[i + 1]; ++use)
-  {
-    const DenseBlock &block = blocks[uses[use].block];
-    const Term &term = terms[uses[use].term];
-    sum += block.factor * term.weight * term.weight * (*block.matrix)(term.node, term.node);
-  }
+  for (unsigned int use = use_starts[i]; use < use_starts[i + 1]; ++use)
+    for (unsigned int s = side_starts[uses[use].cell]; s < side_starts[uses[use].cell + 1]; ++s)
+    {
+      const DenseBlock &block = blocks[sides[s].block];
+      const Term &term = terms[uses[use].term];
+      const unsigned int node = sides[s].side * n_nodes + term.node;
+      sum += block.factor * term.weight * term.weight * (*block.matrix)(node, node);
+    }
   return sum;
 }
 

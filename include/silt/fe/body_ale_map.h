@@ -1,5 +1,6 @@
 #pragma once
 
+#include <silt/base/simd.h>
 #include <silt/geometry/bodies.h>
 #include <silt/geometry/surface.h>
 
@@ -45,8 +46,15 @@ private:
     Travel travel;
     bool turns;
     double width;
+    double inverse_width;
+    /// Zero for other shapes.
+    double ball_radius;
     bool reaches_wall;
   };
+
+  using ShiftBatch = std::array<Tensor<1, dim, VectorizedDouble>, 2>;
+  ShiftBatch blend(const Tensor<1, dim, VectorizedDouble> &points,
+                   const std::vector<const Body<dim> *> &near, VectorizedDouble to_wall) const;
 
   const Bodies<dim> &bodies;
   const Surface<dim> &walls;

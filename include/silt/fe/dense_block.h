@@ -4,7 +4,21 @@
 
 namespace silt
 {
+/// The ghost penalty between two equal parallelograms in the form Jᵀ W J, which has a seventh of
+/// the entries at degree two. A field is continuous, so that J only needs the jumps at the second
+/// cell's nodes off the face. It finds them line by line.
+struct JumpForm
+{
+  /// The first node of each line across the face, and the step from one to the next along it.
+  std::vector<unsigned int> line_starts;
+  unsigned int stride = 1;
+  /// From the first cell's nodes on a line to its polynomial at those of the second.
+  Eigen::MatrixXd extension;
+  Eigen::MatrixXd weights;
+};
+
 /// A multiple of a matrix on the nodes of a scalar space: those of one cell, or of two in a row.
+/// That of two is symmetric.
 struct DenseBlock
 {
   static constexpr unsigned int none = numbers::invalid_unsigned_int;
@@ -12,6 +26,8 @@ struct DenseBlock
   std::array<unsigned int, 2> cells;
   std::shared_ptr<const Eigen::MatrixXd> matrix;
   double factor = 1;
+  /// The same matrix, if it has this form.
+  std::shared_ptr<const JumpForm> jumps = nullptr;
 
   static DenseBlock on_cell(const unsigned int cell, Eigen::MatrixXd matrix)
   {

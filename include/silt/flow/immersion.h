@@ -108,7 +108,7 @@ struct SurfaceTerms
     unsigned int body;
     /// That of each component, with the functions of arm_combinations() as columns. It may be
     /// empty.
-    Eigen::Matrix<double, Eigen::Dynamic, dim + 1> velocity;
+    Eigen::Matrix<double, Eigen::Dynamic, dim + 1, Eigen::RowMajor> velocity;
     Eigen::MatrixXd pressure;
     Eigen::MatrixXd rigid;
   };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <silt/fe/cut_cell_matrices.h>
 #include <silt/flow/constraints.h>
 #include <silt/flow/filter_unknowns.h>
 #include <silt/flow/uncut_operator.h>
@@ -89,7 +90,7 @@ public:
 
 private:
   using Parts = typename TaylorHood<dim>::Parts;
-  void add_cut_cell(const typename FluidRegion<dim>::CutCell &cut,
+  void add_cut_cell(CutCellMatrices<dim> &matrices, const typename FluidRegion<dim>::CutCell &cut,
                     const Eigen::MatrixXd &surface_matrix, const Ingredients &ingredients,
                     const PointValues &transport, const PointValues &gradient);
   void apply_all(FlowVector &result, const FlowVector &x, bool with_newton_terms) const;

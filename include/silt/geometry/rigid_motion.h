@@ -48,16 +48,18 @@ struct RigidLink
 };
 
 template <int dim>
-RigidVector<dim> rigid_vector(const Tensor<1, dim> &linear, const Axial &angular)
+[[gnu::always_inline]] inline RigidVector<dim> rigid_vector(const Tensor<1, dim> &linear,
+                                                            const Axial &angular)
 {
   RigidVector<dim> result;
+#pragma GCC unroll 6
   for (int m = 0; m < n_rigid_modes<dim>; ++m)
     result[m] = m < dim ? linear[m] : angular[m + 3 - n_rigid_modes<dim>];
   return result;
 }
 
 template <int dim>
-Tensor<1, dim> linear_part(const RigidVector<dim> &vector)
+[[gnu::always_inline]] inline Tensor<1, dim> linear_part(const RigidVector<dim> &vector)
 {
   Tensor<1, dim> linear;
   for (int d = 0; d < dim; ++d)
@@ -66,7 +68,7 @@ Tensor<1, dim> linear_part(const RigidVector<dim> &vector)
 }
 
 template <int dim>
-Axial angular_part(const RigidVector<dim> &vector)
+[[gnu::always_inline]] inline Axial angular_part(const RigidVector<dim> &vector)
 {
   Axial angular;
   for (int m = dim; m < n_rigid_modes<dim>; ++m)
@@ -76,7 +78,8 @@ Axial angular_part(const RigidVector<dim> &vector)
 
 /// The velocity at the end of @p arm, which starts at the centre.
 template <int dim>
-Tensor<1, dim> rigid_velocity(const RigidVector<dim> &motion, const Tensor<1, dim> &arm)
+[[gnu::always_inline]] inline Tensor<1, dim> rigid_velocity(const RigidVector<dim> &motion,
+                                                            const Tensor<1, dim> &arm)
 {
   return linear_part<dim>(motion) +
          resized<dim>(cross_product_3d(angular_part<dim>(motion), resized<3>(arm)));
@@ -84,21 +87,24 @@ Tensor<1, dim> rigid_velocity(const RigidVector<dim> &motion, const Tensor<1, di
 
 /// The force and the torque of @p force at the end of @p arm: the transpose of rigid_velocity().
 template <int dim>
-RigidVector<dim> rigid_load(const Tensor<1, dim> &force, const Tensor<1, dim> &arm)
+[[gnu::always_inline]] inline RigidVector<dim> rigid_load(const Tensor<1, dim> &force,
+                                                          const Tensor<1, dim> &arm)
 {
   return rigid_vector(force, cross_product_3d(resized<3>(arm), resized<3>(force)));
 }
 
 /// The same motion, as that of the point at the end of @p arm.
 template <int dim>
-RigidVector<dim> motion_at(const RigidVector<dim> &motion, const Tensor<1, dim> &arm)
+[[gnu::always_inline]] inline RigidVector<dim> motion_at(const RigidVector<dim> &motion,
+                                                         const Tensor<1, dim> &arm)
 {
   return rigid_vector(rigid_velocity<dim>(motion, arm), angular_part<dim>(motion));
 }
 
 /// A load about the end of @p arm, as one about its start: the transpose of motion_at().
 template <int dim>
-RigidVector<dim> load_from(const RigidVector<dim> &load, const Tensor<1, dim> &arm)
+[[gnu::always_inline]] inline RigidVector<dim> load_from(const RigidVector<dim> &load,
+                                                         const Tensor<1, dim> &arm)
 {
   return rigid_load(linear_part<dim>(load), arm) + rigid_vector<dim>({}, angular_part<dim>(load));
 }

@@ -32,7 +32,7 @@ public:
   double rough_diagonal(unsigned int i) const;
 
 private:
-  /// A block's node adds to the row or column of this index.
+  /// A cell's node adds to the row or column of this index.
   struct Term
   {
     unsigned int node;
@@ -42,16 +42,34 @@ private:
 
   struct Use
   {
-    unsigned int block;
+    unsigned int cell;
     unsigned int term;
   };
 
+  /// A block, and which of its cells is meant.
+  struct Side
+  {
+    unsigned int block;
+    unsigned int side;
+  };
+
+  /// Sums the blocks' rows in `parts`, one for each of the `met` cells.
+  void sum_by_cells(unsigned int i);
+
+  unsigned int n_nodes;
   std::vector<DenseBlock> blocks;
+  /// For each cell.
   std::vector<Term> terms;
-  std::vector<std::size_t> block_starts{0};
+  std::vector<unsigned int> term_starts{0};
+  std::vector<Side> sides;
+  std::vector<unsigned int> side_starts;
   /// For each row, what adds to it.
   std::vector<Use> uses;
-  std::vector<std::size_t> use_starts;
+  std::vector<unsigned int> use_starts;
+
+  std::vector<unsigned int> met;
+  std::vector<unsigned int> part_of_cell;
+  std::vector<double> parts;
 
   /// A row is summed in a dense buffer, which needs no searching or sorting.
   std::vector<double> sums;

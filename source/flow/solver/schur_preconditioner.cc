@@ -22,19 +22,15 @@ PressureProblem<dim> problem_of(const LinearSystem<dim> &system, const FormOfCel
         return &space == &step.spaces.pressure ? step.constraints.pressure_unknowns()
                                                : touches_fluid(space, step.quadrature.region);
       }};
+  CutCellMatrices<dim> matrices(step.spaces.pressure.basis);
   for (const auto &cut : step.quadrature.region.cut)
   {
     const ScalarForm<dim> form = form_of(cut.cell);
-    const auto table =
-        (*step.spaces.cells)[cut.cell].tabulate(step.spaces.pressure.basis, cut.unit_points);
-    Eigen::MatrixXd matrix =
-        form.reaction * table.values.transpose() * (cut.weights.asDiagonal() * table.values);
-    for (int d = 0; d < dim; ++d)
-      if (form.diffusion[d][d] != 0 || form.drift[d] != 0)
-        matrix += table.derivatives[d].transpose() *
-                  (cut.weights.asDiagonal() *
-                   (form.diffusion[d][d] * table.derivatives[d] + form.drift[d] * table.values));
-    problem.blocks.push_back(DenseBlock::on_cell(cut.cell, std::move(matrix)));
+    matrices.reinit((*step.spaces.cells)[cut.cell], cut.unit_points, cut.weights);
+    matrices.add_mass(form.reaction);
+    matrices.add_diffusion(form.diffusion[0][0]);
+    matrices.add_drift(form.drift);
+    problem.blocks.push_back(DenseBlock::on_cell(cut.cell, matrices.take()));
   }
   return problem;
 }
