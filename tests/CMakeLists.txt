@@ -76,7 +76,7 @@ foreach(script ${scripts})
   foreach(class ${lines})
     silt_test(${class} COMMAND ${Python3_EXECUTABLE} -m unittest -v simulation.${module}.${class})
     # These run on several ranks, which wait for each other whenever one of them has no core.
-    if(class MATCHES "^(BodyFrame|Conservation|LatticeRanks|MeshFiles|MixedMethods|SharedOutput|PointMomentum|SettlingEnvelopes|Crowds|Cycles|Invariance|Insertions|OtherRanks|ShapesInContact|Suspensions|Tumbling)$")
+    if(class MATCHES "^(BodyFrame|Conservation|LatticeRanks|MeshFiles|MixedMethods|SharedOutput|PointMomentum|SettlingEnvelopes|Crowds|Cycles|Invariance|Insertions|OtherRanks|ShapesInContact|Suspensions|MeanVelocity|SuspensionMeasures|Tumbling)$")
       set_tests_properties(${class} PROPERTIES PROCESSORS 3)
     endif()
     if(module STREQUAL "test_long_validation")

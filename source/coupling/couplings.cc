@@ -202,12 +202,13 @@ FlowView<dim> Couplings<dim>::view() const
   static const std::vector<RigidVector<dim>> no_velocities;
   std::optional<FlowView<dim>> result(
       {flow->cells(), flow->velocity(), flow->pressure(), settings.density,
-       settings.density * settings.viscosity, settings.mean_pressure_gradient, no_bodies,
+       settings.density * settings.viscosity, flow->mean_pressure_gradient(), no_bodies,
        no_velocities,
        [this](unsigned int /*n_points*/) { return FluidRegion<dim>::everywhere(*flow->cells()); },
        true});
   for (const auto &coupling : couplings)
     result.emplace(coupling->view(*result));
+  result->finds_gradient = settings.mean_velocity.has_value();
   return *result;
 }
 

@@ -132,6 +132,11 @@ FluidProperties<dim> fluid_properties_of(const FlowSettings<dim> &flow, const Me
                  largest_in(mesh, 0, [&](const auto &point, const double time) {
                    return flow.initial_velocity.at(point, time);
                  });
+  // In a pipe the flow reaches twice its mean.
+  if (flow.mean_velocity)
+    result.speed += 2 * largest_in(mesh, horizon, [&](const auto &point, const double time) {
+                      return flow.mean_velocity->at(point, time);
+                    });
   return result;
 }
 
@@ -140,13 +145,15 @@ void check_anchor(const FlowSettings<dim> &flow, const ParticleSystem<dim> &part
 {
   const std::vector<GroupStatistics<dim>> &groups = particles.inserter().group_statistics();
   const auto holds = [&](const GroupStatistics<dim> &group) {
-    return group.largest.kind->is_felt && !group.largest.kind->is_free(0);
+    const ParticleKind<dim> &kind = *group.largest.kind;
+    return kind.is_felt && (!kind.is_free(0) || (flow.mean_velocity && !kind.is_point()));
   };
   if (!flow.has_time_derivative() && particles.container().surroundings.boundaries.empty() &&
       std::none_of(groups.begin(), groups.end(), holds))
     throw flow.time.section.error(
         "Scheme", "nothing holds the fluid back in a domain that is periodic all round, so it has "
-                  "no steady state. Add a wall or a fixed particle");
+                  "no steady state. Add a wall or a fixed particle, or give particles of some size "
+                  "a Fluid/Mean velocity");
 }
 
 template <int dim>
@@ -154,6 +161,8 @@ void check_weight(const FlowSettings<dim> &flow, const Mesh<dim> &mesh,
                   const ParticleSystem<dim> &particles, const Tensor<1, dim> &gravity,
                   Estimate &estimate, const double depth)
 {
+  if (flow.mean_velocity)
+    return;
   for (const auto &[id, boundary] : particles.container().surroundings.boundaries)
     if (!boundary.is_open && !boundary.is_slippery)
       return;
@@ -175,10 +184,11 @@ void check_weight(const FlowSettings<dim> &flow, const Mesh<dim> &mesh,
   const std::string cause = fmt::format(
       "nothing carries the particles' weight in this periodic domain, so fluid and particles "
       "accelerate together and have no terminal speed. To keep the mixture at rest, set this to "
-      "{:.9g}",
+      "{:.9g}, or give Fluid/Mean velocity",
       fmt::join(balancing.begin_raw(), balancing.end_raw(), ", "));
   if (flow.time.is_steady())
-    throw flow.section.error("Mean pressure gradient", cause + ", and run it in time");
+    throw flow.section.error("Mean pressure gradient",
+                             cause + ". With the gradient, run it in time");
   estimate.warnings.push_back(flow.section.place("Mean pressure gradient") + ": " + cause);
   estimate.accelerates = true;
 }

@@ -90,9 +90,17 @@ void BallContacts<dim>::measure_clearance()
        ++pair)
     if (const Grain<dim> &a = lists.grains[pair->first], &b = lists.grains[pair->second];
         a.inverse_mass + b.inverse_mass > 0 && !a.has_left && !b.has_left)
-      contact_forces.clearance =
-          std::min(contact_forces.clearance, lists.offset(*pair).norm() - a.radius - b.radius -
-                                                 lists.range * std::min(a.radius, b.radius));
+    {
+      const Tensor<1, dim> offset = lists.offset(*pair);
+      const double distance = offset.norm();
+      const double gap =
+          distance - a.radius - b.radius - lists.range * std::min(a.radius, b.radius);
+      contact_forces.clearance = std::min(contact_forces.clearance, gap);
+      if (gap > 0)
+        contact_forces.closing_rate = std::max(
+            contact_forces.closing_rate,
+            std::abs(linear_part<dim>(a.velocity - b.velocity) * offset) / (distance * gap));
+    }
 }
 
 template <int dim>
@@ -176,6 +184,7 @@ void BallContacts<dim>::evaluate(const double substep)
   batch.resize(batch_size);
   measure_clearance();
   update_close_pairs();
+  Tensor<2, dim> moments;
   for (std::size_t begin = 0; begin < close_pairs.size(); begin += batch_size)
   {
     const std::size_t n_near =
@@ -207,9 +216,12 @@ void BallContacts<dim>::evaluate(const double substep)
       const Axial lever = cross_product_3d(resized<3>(contact.normal), resized<3>(load.force));
       add_load(contact_forces.loads[pair.first], load.force, first_arm * lever + load.torque);
       add_load(contact_forces.loads[pair.second], -load.force, second_arm * lever - load.torque);
+      for (int d = 0; d < dim; ++d)
+        moments[d] += load.force[d] * contact.distance * contact.normal;
       contact_forces.involved[pair.first][0] = contact_forces.involved[pair.second][0] = true;
     }
   }
+  contact_forces.force_moments += moments;
 }
 
 template class BallContacts<2>;

@@ -13,7 +13,6 @@ ContactNetwork<dim>::ContactNetwork(std::vector<Grain<dim>> grains,
                                     const ContactSettings<dim> &law)
     : lists(std::move(grains), sorted_bonds, skin, container, law),
       shapes(lists, sorted_bonds, container, law), container(container), law(law),
-
       has_no_neighbours(!Utilities::MPI::logical_or(lists.pairs.size() + lists.walls.size() +
                                                             lists.shaped_pairs.size() +
                                                             lists.shaped_walls.size() >
@@ -43,6 +42,8 @@ void ContactNetwork<dim>::evaluate(const double time, const double substep)
     lists.halo.update(shapes.poses);
   std::fill(loads.begin(), loads.end(), RigidVector<dim>::Zero());
   clearance = law.has_given_substep() ? 0 : std::numeric_limits<double>::max();
+  closing_rate = 0;
+  this->force_moments = 0;
   this->films.clear();
   this->film_forces.clear();
   for (auto &[id, load] : this->wall_loads)

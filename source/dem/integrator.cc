@@ -26,7 +26,6 @@ public:
              const std::vector<HydrodynamicLoad<dim>> &hydrodynamic_loads, const TimeStep &step,
              const Container<dim> &container, const ContactSettings<dim> &law)
       : result{start.particles, {}}, step(step), container(container), law(law),
-
         lead(law.integration == ContactSettings<dim>::Integration::leapfrog &&
                      !law.model().is_impulsive()
                  ? 0.5
@@ -40,6 +39,8 @@ public:
     std::vector<Grain<dim>> grains;
     for (unsigned int i = 0; i < n_owned(); ++i)
     {
+      if (!start.particles[i].is_round() || start.particles[i].kind->motion == Motion::prescribed)
+        control.forbid_strides();
       result.particles[i].was_touched = result.particles[i].was_lubricated = false;
       grains.push_back(grain_of(i, hydrodynamic_loads[i]));
     }
@@ -56,6 +57,7 @@ public:
         leap(substep);
       else
         iterate(substep);
+      result.contact_moments += substep / step.size * network->force_moments;
       for (const auto &[id, load] : network->wall_loads)
         result.wall_loads.try_emplace(id, RigidVector<dim>::Zero()).first->second +=
             substep / step.size * load;
@@ -142,7 +144,7 @@ private:
   /// Also renews the lists of neighbours, if they would not last through the substep.
   double choose_substep()
   {
-    if (!control.gather(network->clearance))
+    if (!control.gather(network->clearance, network->closing_rate))
       fail_together(container.communicator, [&] { blame_a_particle(); });
     if (control.renews_lists(!network->is_empty()))
     {

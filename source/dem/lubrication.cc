@@ -55,6 +55,18 @@ Lubrication<dim>::loads(std::vector<RigidVector<dim>> velocities) const
 }
 
 template <int dim>
+Tensor<2, dim> Lubrication<dim>::force_moments(std::vector<RigidVector<dim>> velocities) const
+{
+  halo.update(velocities);
+  Tensor<2, dim> sum;
+  for (const PlacedFilm<dim> &placed : films)
+    sum += outer_product(
+        linear_part<dim>(placed.loads(placed.film.forces(placed.rates(velocities)))[0]),
+        placed.offsets[0] + placed.film.span() - placed.offsets[1]);
+  return sum;
+}
+
+template <int dim>
 std::vector<RigidLink<dim>> Lubrication<dim>::links() const
 {
   constexpr int n_modes = n_rigid_modes<dim>;

@@ -370,6 +370,8 @@ void ShapeContacts<dim>::press(const std::array<Side, 2> &sides, const Separatio
 
   contact_forces.loads[*first.grain] += load_from<dim>(load, middle - first.anchor);
   contact_forces.involved[*first.grain][0] = true;
+  contact_forces.force_moments +=
+      outer_product(linear_part<dim>(load), (second.grain ? second.anchor : middle) - first.anchor);
   if (!second.grain)
     return contact_forces.add_wall_load(second.id, -load_from<dim>(load, middle));
   contact_forces.loads[*second.grain] -= load_from<dim>(load, middle - second.anchor);

@@ -13,8 +13,9 @@ SubstepControl::SubstepControl(const double step, const double contact_substep,
       communicator(communicator)
 {}
 
-bool SubstepControl::gather(const double clearance)
+bool SubstepControl::gather(const double clearance, const double closing_rate)
 {
+  own[fastest_closing] = closing_rate;
   own[negated_clearance] = -clearance;
   MPI_Allreduce(own.data(), all.data(), n_notes, MPI_DOUBLE, MPI_MAX, communicator);
   own[square_displacement] = own[square_speed] = 0;
@@ -35,7 +36,14 @@ double SubstepControl::longest(const bool has_neighbours) const
     return std::min(most, time_to_travel(0.45 * skin()));
   const double clearance = std::min(-all[negated_clearance], skin());
   const double touching = std::min(contact_substep, time_to_travel(0.01 * diameter));
-  return std::min(most, std::max(touching, clearance > 0 ? time_to_travel(clearance / 25) : 0));
+  if (clearance <= 0)
+    return std::min(most, touching);
+  // Films are taken by a rule of first order, so a step keeps some substeps.
+  const double stride = all[strides_forbidden] > 0
+                            ? 0
+                            : std::min({2 * previous, time_to_travel(skin() / 25),
+                                        1 / std::max(25 * all[fastest_closing], 32 / step)});
+  return std::min(most, std::max({touching, time_to_travel(clearance / 25), stride}));
 }
 
 bool SubstepControl::renews_lists(const bool has_neighbours)

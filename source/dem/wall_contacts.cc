@@ -42,11 +42,22 @@ void WallContacts<dim>::evaluate_one(WallNeighbour &neighbour, const double time
   const Grain<dim> &grain = lists.grains[i];
   const double farthest = grain.has_left ? 0 : grain.radius + lists.reach(grain);
   list_closest(neighbour, farthest);
-  if (contact_forces.clearance > 0 && grain.inverse_mass > 0 && !grain.has_left)
-    contact_forces.clearance = std::min(
-        contact_forces.clearance, neighbour.distance - neighbour.place->distance(grain.position) -
-                                      (1 + lists.range) * grain.radius);
   find_wall_points(neighbour.closest, grain.position, farthest, wall_points);
+  if (contact_forces.clearance > 0 && grain.inverse_mass > 0 && !grain.has_left)
+  {
+    const Tensor<1, dim> velocity = linear_part<dim>(grain.velocity);
+    const auto note = [&](const double distance, const double speed) {
+      const double gap = distance - (1 + lists.range) * grain.radius;
+      contact_forces.clearance = std::min(contact_forces.clearance, gap);
+      if (gap > 0)
+        contact_forces.closing_rate = std::max(contact_forces.closing_rate, speed / gap);
+    };
+    // All walls but those of the points are out of reach.
+    note(std::max(neighbour.distance - neighbour.place->distance(grain.position), farthest),
+         velocity.norm());
+    for (const WallPoint<dim> &point : wall_points)
+      note(point.distance, std::abs(velocity * point.normal));
+  }
 
   // A point takes over the history whose normal is nearest to its own, on whichever facet it lies.
   std::vector<ContactHistory<dim>> &histories = neighbour.histories;
@@ -125,6 +136,7 @@ void WallContacts<dim>::press(const unsigned int i, const WallPoint<dim> &point,
 
   const auto [force, torque] = law.model().load(contact, history.memory);
   contact_forces.loads[i] += rigid_load(force, arm) + rigid_vector<dim>({}, torque);
+  contact_forces.force_moments += outer_product(force, arm);
   contact_forces.add_wall_load(point.facet->boundary_id,
                                -load_from<dim>(rigid_vector(force, torque), grain.position + arm));
 }

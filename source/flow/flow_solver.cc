@@ -1,4 +1,5 @@
 #include <silt/flow/boundary_terms.h>
+#include <silt/flow/fields.h>
 #include <silt/flow/first_guess.h>
 #include <silt/flow/flow_solver.h>
 #include <silt/flow/solver/nonlinear_solver.h>
@@ -10,34 +11,6 @@ namespace silt
 {
 namespace
 {
-/// Sets the nodes of a cell of @p field to function(position).
-template <int dim, typename Function>
-void interpolate(CellField<dim> &field, const unsigned int cell, const Function &function)
-{
-  for (unsigned int node = 0; node < field.basis().size(); ++node)
-  {
-    const Tensor<1, dim> value = function(field.cells()[cell](field.basis().nodes()[node]));
-    for (int d = 0; d < dim; ++d)
-      field.on_cell(cell)(node, d) = value[d];
-  }
-}
-
-template <int dim>
-CellField<dim> initial_velocity(const FlowSettings<dim> &settings, const Mesh<dim> &mesh)
-{
-  CellField<dim> field(mesh.cells(), settings.degree, dim);
-  fail_together(mesh.communicator(), [&] {
-    for (unsigned int c = 0; c < mesh.cells()->n_owned() && settings.has_time_derivative(); ++c)
-    {
-      interpolate(field, c,
-                  [&](const Point<dim> &point) { return settings.initial_velocity.at(point, 0); });
-      if (!field.on_cell(c).allFinite())
-        throw settings.section.error("Initial velocity", "is not finite everywhere in the mesh");
-    }
-  });
-  return field;
-}
-
 /// The same for the same cells, however the ranks share them. Collective.
 template <int dim>
 unsigned long fingerprint(const CellSet<dim> &cells)
@@ -76,28 +49,6 @@ void add_divergence(const FluidQuadrature<dim> &quadrature, const PointValues &v
   for (int d = 0; d < dim; ++d)
     resistance += gradients.col(d * dim + d);
 }
-
-/// The pressure in @p x. Where its level is arbitrary, its mean over the fluid is made zero.
-template <int dim>
-CellField<dim> pressure_field(const typename LinearSystem<dim>::Step &step, const FlowVector &x,
-                              const double volume)
-{
-  CellField<dim> field(step.spaces.cells, step.spaces.pressure.basis.degree(), 1);
-  step.spaces.pressure.copy_to_field(x.block(pressure_block<dim>), field, 0);
-  const double level = step.settings.boundaries.is_closed()
-                           ? step.quadrature.integrate(step.quadrature.values(field))[0] / volume
-                           : 0;
-  for (unsigned int c = 0; c < step.spaces.cells->n_owned(); ++c)
-  {
-    auto nodal = field.on_cell(c).array();
-    // The next first guess reads covered cells. Their idle nodes, which are zero, follow the
-    // others.
-    if (step.quadrature.region.is(c, FluidRegion<dim>::State::covered))
-      nodal = (nodal == 0).select(nodal.sum() / std::max<double>((nodal != 0).count(), 1), nodal);
-    nodal -= level;
-  }
-  return field;
-}
 } // namespace
 
 /// What lives from begin_step() to end_step().
@@ -133,6 +84,7 @@ FlowSolver<dim>::FlowSolver(const FlowSettings<dim> &settings, const Mesh<dim> &
       states(mesh.cells()->n_owned(), FluidRegion<dim>::State::uncut)
 {
   settings.boundaries.check_ids(mesh.boundary_ids());
+  check_mean_velocity(settings, mesh.periodicity());
   spaces = std::make_unique<TaylorHood<dim>>(mesh, settings.degree, settings.boundaries);
   for (const double share : {0., 0.37, 0.71, 1.})
     check_net_flux(*spaces, settings.boundaries, share * settings.time.end);
@@ -141,12 +93,15 @@ FlowSolver<dim>::FlowSolver(const FlowSettings<dim> &settings, const Mesh<dim> &
   CellField<dim> expected = history.velocity();
   for_each_boundary_face<dim>(*spaces, settings.boundaries, [&](const BoundaryFace<dim> &face) {
     if (face.condition.kind() == BoundaryCondition<dim>::Kind::velocity)
-      interpolate(expected, face.cell, [&](const Point<dim> & /*node*/) {
+      interpolate_on_cell(expected, face.cell, [&](const Point<dim> & /*node*/) {
         return face.condition.value(
             (*mesh.cells())[face.cell](face.unit_points[face.unit_points.size() / 2]), 0);
       });
   });
-  limit_step(expected, std::vector<Tensor<1, dim>>(states.size()));
+  const Tensor<1, dim> stream = settings.mean_velocity && settings.initial_velocity.is_zero()
+                                    ? settings.mean_velocity->at(Point<dim>(), 0)
+                                    : Tensor<1, dim>();
+  limit_step(expected, std::vector<Tensor<1, dim>>(states.size(), -stream));
 }
 
 template <int dim>
@@ -328,7 +283,10 @@ FlowResult<dim> FlowSolver<dim>::end_step()
   {
     result.body_residuals = body_residuals();
     result.filtered = filtered();
+    result.traction_moments = open_step->rigid->traction_moments(open_step->x);
   }
+  if (settings.mean_velocity)
+    found_gradient = -settings.density * open_step->solver->holding_force();
   stopwatch.begin("history");
   const std::unique_ptr<OpenStep> now = std::move(open_step);
   const FluidQuadrature<dim> &quadrature = *now->quadrature;
@@ -346,7 +304,7 @@ FlowResult<dim> FlowSolver<dim>::end_step()
     const auto &cell = quadrature.region.cells[c];
     states[c] = cell.state;
     if (cell.state == FluidRegion<dim>::State::covered)
-      interpolate(field, c, [&](const Point<dim> &point) {
+      interpolate_on_cell(field, c, [&](const Point<dim> &point) {
         return rigid_velocity<dim>(body_velocities[cell.body], point - cell.centre);
       });
   }
@@ -429,6 +387,8 @@ void FlowSolver<dim>::save(ArchiveWriter &archive) const
   archive.add_records("flow/states", codes);
   archive.add_records("flow/pressure", latest_pressure.columns());
   archive.add("flow/step", courant_step);
+  if (settings.mean_velocity)
+    archive.add_numbers("flow/gradient", {found_gradient.begin_raw(), found_gradient.end_raw()});
   step_error.save(archive);
   history.save(archive);
 }
@@ -441,6 +401,8 @@ void FlowSolver<dim>::restore(const ArchiveReader &archive)
     states[c] = static_cast<typename FluidRegion<dim>::State>(std::lround(codes(c)));
   latest_pressure.columns() = records_on_mesh(archive, "flow/pressure", mesh);
   archive.read("flow/step", courant_step);
+  if (settings.mean_velocity && archive.has("flow/gradient"))
+    std::copy_n(archive.numbers("flow/gradient").begin(), dim, found_gradient.begin_raw());
   step_error.restore(archive);
   history.restore(archive, mesh);
 }

@@ -287,6 +287,29 @@ typename RigidUnknowns<dim>::Modes RigidUnknowns<dim>::extract(const FlowVector 
   return modes;
 }
 
+template <int dim>
+Tensor<2, dim> RigidUnknowns<dim>::traction_moments(const FlowVector &x) const
+{
+  spaces.update_ghost_values(x, TaylorHood<dim>::Parts::all);
+  Tensor<2, dim> sum;
+  Eigen::VectorXd velocity(spaces.velocity.basis.size());
+  Eigen::VectorXd pressure(spaces.pressure.basis.size());
+  for (const auto &coupling : terms.couplings)
+    for (int d = 0; d < dim && coupling.velocity.size() > 0; ++d)
+    {
+      spaces.velocity.gather(coupling.cell, x.block(d), velocity.data());
+      spaces.pressure.gather(coupling.cell, x.block(pressure_block<dim>), pressure.data());
+      const Eigen::Matrix<double, dim + 1, 1> motion =
+          arm_combinations<dim>(d) * entries(x, coupling.body);
+      for (int j = 0; j < dim; ++j)
+        sum[d][j] += coupling.pressure_moments.col(d + dim * j).dot(pressure) -
+                     coupling.velocity.col(1 + j).dot(velocity) -
+                     coupling.arm_penalty.col(1 + j).dot(motion);
+    }
+  spaces.zero_out_ghost_values(x, TaylorHood<dim>::Parts::all);
+  return sum;
+}
+
 template class RigidUnknowns<2>;
 template class RigidUnknowns<3>;
 } // namespace silt

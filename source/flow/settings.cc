@@ -32,6 +32,15 @@ FlowSettings<dim>::FlowSettings(const Section &root)
   add_vector(
       fluid, "Mean pressure gradient", mean_pressure_gradient,
       "Drives a periodic flow toward the lower pressure, and acts on fluid and particles alike.");
+  Expression held;
+  add_expression(fluid, "Mean velocity", held, dim, Expression::Variables::time,
+                 "If given, the mean pressure gradient holds the mean over the domain, particles "
+                 "included, at this in the periodic directions: expressions in t.");
+  if (fluid.is_given("Mean velocity"))
+    mean_velocity = held;
+  if (mean_velocity && mean_pressure_gradient.norm() > 0)
+    fluid.refuse("Mean velocity",
+                 "give this or Mean pressure gradient, since each decides the other");
   add_expression(fluid, "Body force", body_force, dim, Expression::Variables::space_and_time,
                  "A force per volume on the fluid alone: expressions in x, y, z and t.");
   add_expression(fluid, "Initial velocity", initial_velocity, dim,

@@ -65,13 +65,13 @@ void Output<dim>::claim_directory()
 }
 
 template <int dim>
-void Output<dim>::open_files(const std::string &parameters)
+void Output<dim>::open_files(const std::string &parameters, const State &state)
 {
   screen << "Results go to " << directory_name << std::endl;
   write_file(*directory / "parameters.prm", [&](std::ostream &out) { out << parameters; });
   std::filesystem::create_directory(*directory / "fields");
   tables->open("particles.csv", particle_header, screen);
-  tables->open("flow.csv", flow_header, screen);
+  tables->open("flow.csv", flow_header(state.flow && state.flow->finds_gradient), screen);
   if (!measuring.columns().empty())
     tables->open("quantities.csv", header_of({"step", "time"}, measuring.columns()), screen);
   measuring.for_each_profile([&](const std::string &file, const Postprocessor<dim> &source) {
@@ -87,7 +87,7 @@ void Output<dim>::start(const std::string &parameters, const State &state)
   on_first_rank(communicator, [&] {
     directory->set_aside(joined<std::string>({Directory::run_files, Directory::study_files}),
                          screen);
-    open_files(parameters);
+    open_files(parameters, state);
   });
   if (!settings.is_steady())
   {
@@ -108,7 +108,7 @@ void Output<dim>::resume(const ArchiveReader &archive, const std::string &parame
     if (has_new_parameters)
       directory->set_aside({"parameters.prm"}, screen);
     tables->rewind(archive.text("output/tables"), screen);
-    open_files(parameters);
+    open_files(parameters, state);
   });
   series->restore(archive);
 }

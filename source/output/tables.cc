@@ -31,6 +31,8 @@ std::string flow_row(const TimeStep &step, const FluidStep<dim> &fluid,
   row << step.number << step.time << step.size << n_cells << fluid.unknowns << fluid.iterations
       << fluid.mean_velocity << wall_seconds << fluid.solves << particles.n_substeps
       << particles.n_particles << particles.n_left << particles.overlap;
+  if (fluid.gradient)
+    row << *fluid.gradient;
   return row.line();
 }
 

@@ -50,6 +50,8 @@ void FiniteElementStepper<dim>::solve(const CouplingStep &step, ParticleState<di
   const FlowResult<dim> result = couplings.end_step(state.particles, flow->end_step());
 
   totals.mean_velocity = result.velocity_integral / result.volume;
+  if (settings.mean_velocity)
+    totals.gradient = flow->mean_pressure_gradient();
   totals.unknowns = result.unknowns;
   totals.iterations += result.iterations;
 }

@@ -144,4 +144,33 @@ TEST(ParallelMultigrid, SolvesPoissonsEquationInFewIterationsAtTheOrderOfItsDegr
   check_poisson<2>(4, 1);
   check_poisson<3>(2, 1);
 }
+
+/// A good preconditioner makes each new vector nearly parallel to the last, which tries a basis
+/// that is stored in single precision.
+TEST(Krylov, TheResidualThatGmresReportsIsTheTrueOne)
+{
+  Random random;
+  for (int trial = 0; trial < 200; ++trial)
+  {
+    ScalarBlocks source(1);
+    source.block(0).reinit(300);
+    source.collect_sizes();
+    ScalarBlocks solution = source;
+    Eigen::ArrayXd diagonal(source.size());
+    for (unsigned int i = 0; i < source.size(); ++i)
+    {
+      source(i) = random.number() * (i < 3 ? 1e-3 : 1);
+      diagonal[i] = i < 3 ? 0.01 * (1 + i) : 1 + (0.1 + 0.002 * trial) * random.number();
+    }
+    const double target = 2e-5 * source.l2_norm();
+    flexible_gmres([](ScalarBlocks &out, const ScalarBlocks &in) { out = in; },
+                   [&](ScalarBlocks &out, const ScalarBlocks &in) {
+                     owned_entries(out.block(0)) = diagonal * owned_entries(in.block(0));
+                   },
+                   source, target, 30, solution);
+    const Eigen::VectorXd residual =
+        diagonal * owned_entries(solution.block(0)) - owned_entries(source.block(0));
+    EXPECT_LT(residual.norm(), 1.1 * target) << trial;
+  }
+}
 } // namespace silt::testing

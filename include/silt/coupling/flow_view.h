@@ -67,5 +67,16 @@ struct FlowView
   const std::vector<Dipole<dim>> *dipoles = nullptr;
   /// The method's own, on the cells and of the degree of the velocity. It may be empty.
   std::function<NamedFields<dim>()> more_fields{};
+
+  /// Whether the mean pressure gradient is that which holds Fluid/Mean velocity.
+  bool finds_gradient = false;
+  /// This rank's share of what the fluid's forces on the particles add to the stress, times the
+  /// volume. Nothing if the method does not know it.
+  struct ParticleStress
+  {
+    Tensor<2, dim> stresslets;
+    Tensor<2, dim> films;
+  };
+  std::optional<ParticleStress> particle_stress{};
 };
 } // namespace silt

@@ -19,6 +19,8 @@ struct FluidStep
   unsigned int iterations = 0;
   /// How often the fluid was solved for, until it agreed with the contacts.
   unsigned int solves = 0;
+  /// The mean pressure gradient, if it holds a mean velocity.
+  std::optional<Tensor<1, dim>> gradient{};
 };
 
 /// What a method expects of a run before it starts.

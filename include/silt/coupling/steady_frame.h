@@ -59,7 +59,8 @@ bool is_driven(const FlowSettings<dim> &settings)
 {
   using Kind = typename BoundaryCondition<dim>::Kind;
   return settings.boundaries.has(Kind::velocity) || settings.boundaries.has(Kind::traction) ||
-         !settings.body_force.is_zero() || settings.mean_pressure_gradient.norm() > 0;
+         !settings.body_force.is_zero() || settings.mean_pressure_gradient.norm() > 0 ||
+         (settings.mean_velocity && !settings.mean_velocity->is_zero());
 }
 
 /// The number of translating particles on all ranks, or zero if the walls' frame stays.

@@ -44,6 +44,12 @@ struct ContactForces
   /// How far the nearest listed surfaces were from acting on each other. Zero if the deck gives the
   /// substep.
   double clearance = 0;
+  /// While that is positive: the fastest that a gap between balls, or to a wall, changes, as a
+  /// share of itself.
+  double closing_rate = 0;
+  /// Of contact: the sum of each force on a particle times its arm. The force's component is the
+  /// row.
+  Tensor<2, dim> force_moments;
   /// Among pairs with a free particle, and among those without, which contact cannot keep apart.
   Intrusion deepest;
   Intrusion deepest_clash;

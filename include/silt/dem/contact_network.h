@@ -59,6 +59,7 @@ public:
 
   using ContactForces<dim>::loads;
   using ContactForces<dim>::clearance;
+  using ContactForces<dim>::closing_rate;
 
 private:
   using ContactForces<dim>::n_contacts;

@@ -19,6 +19,8 @@ struct ParticleState
 
   /// By boundary id, the mean load of these particles' contacts in the last step, about the origin.
   std::map<unsigned int, RigidVector<dim>> wall_loads{};
+  /// The mean of their ContactForces::force_moments in the last step.
+  Tensor<2, dim> contact_moments{};
 };
 
 /// The particles after @p step, in the same order. Collective. Throws RunError.

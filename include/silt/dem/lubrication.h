@@ -63,7 +63,10 @@ public:
   /// The loads on the owned particles, at the @p velocities of the owned ones. Collective.
   std::vector<RigidVector<dim>> loads(std::vector<RigidVector<dim>> velocities) const;
 
-  /// The part of these that is proportional to the velocities. Each film is listed on one rank.
+  /// As ContactForces::force_moments, of the films that this rank lists. Collective.
+  Tensor<2, dim> force_moments(std::vector<RigidVector<dim>> velocities) const;
+
+  /// The part of the loads that is proportional to the velocities. Each film is listed on one rank.
   std::vector<RigidLink<dim>> links() const;
 
 private:

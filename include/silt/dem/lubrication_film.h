@@ -60,6 +60,9 @@ public:
             -rigid_load(force, -arms[1] * normal) - couple};
   }
 
+  /// From the first centre to the second, or to the wall.
+  Tensor<1, dim> span() const { return (arms[0] + arms[1]) * normal; }
+
   /// The forces at these @p rates.
   Vectors forces(const Vectors &rates) const { return relax({}, rates, 0, 0); }
 

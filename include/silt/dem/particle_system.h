@@ -34,6 +34,9 @@ public:
   /// ParticleState::wall_loads
   const std::map<unsigned int, RigidVector<dim>> &wall_loads() const { return now.wall_loads; }
 
+  /// ParticleState::contact_moments
+  const Tensor<2, dim> &contact_moments() const { return now.contact_moments; }
+
   /// StiffnessEstimate::speed
   double typical_speed() const { return speed; }
 

@@ -11,7 +11,11 @@ namespace silt
 /// be renewed.
 ///
 /// Where surfaces touch, the contacts' substep holds. While all are apart, a substep closes only a
-/// small part of the narrowest gap, and with no neighbours at all it may use up the lists' skin.
+/// small part of any gap, and with no neighbours at all it may use up the lists' skin.
+///
+/// A safe substep takes the narrowest gap to close at the largest speed. But in a suspension narrow
+/// gaps close slowly. So substeps then stride, by the rates at which the gaps do change. They grow
+/// gradually, so that no acceleration can come as a surprise.
 class SubstepControl
 {
 public:
@@ -31,6 +35,9 @@ public:
   /// No substep is to be longer.
   void limit(const double longest) { own[least_rate] = std::max(own[least_rate], 1 / longest); }
 
+  /// For what ContactForces::closing_rate does not know, or what may start suddenly.
+  void forbid_strides() { own[strides_forbidden] = 1; }
+
   /// Notes the squares of a particle's displacement since the lists were made, and of its speed.
   void observe(const double displacement, const double speed)
   {
@@ -38,9 +45,9 @@ public:
     own[square_speed] = std::max(own[square_speed], speed);
   }
 
-  /// Combines the notes of all ranks before a substep, with ContactNetwork::clearance. Returns
+  /// Combines the notes of all ranks before a substep, with those of ContactForces. Returns
   /// whether they are finite. Collective.
-  bool gather(double clearance);
+  bool gather(double clearance, double closing_rate);
 
   /// Whether the lists would not last through the substep. If so, they count as renewed.
   bool renews_lists(bool has_neighbours);
@@ -57,6 +64,8 @@ private:
     largest_acceleration,
     negated_clearance,
     least_rate,
+    fastest_closing,
+    strides_forbidden,
     n_notes
   };
 

@@ -43,6 +43,8 @@ struct FlowResult
   /// As the solver's functions of these names gave them last.
   std::vector<RigidVector<dim>> body_residuals{};
   std::vector<Filtered<dim>> filtered{};
+  /// RigidUnknowns::traction_moments()
+  Tensor<2, dim> traction_moments{};
 };
 
 /// Advances the incompressible Navier-Stokes equations on the part of a mesh that the fluid fills,
@@ -87,6 +89,12 @@ public:
   const CellField<dim> &pressure() const { return latest_pressure; }
   const std::shared_ptr<const CellSet<dim>> &cells() const { return latest_cells; }
 
+  /// The deck's, or the latest that held its mean velocity. In the deck's units.
+  Tensor<1, dim> mean_pressure_gradient() const
+  {
+    return settings.mean_pressure_gradient + found_gradient;
+  }
+
   /// Nothing if the mesh has changed since the last step, in which the fluid saw these @p bodies.
   std::optional<VelocityField<dim>> velocity_on_mesh(const Bodies<dim> &bodies) const;
 
@@ -114,6 +122,7 @@ private:
   std::shared_ptr<const CellSet<dim>> latest_cells;
   /// For each owned cell of the last step.
   std::vector<typename FluidRegion<dim>::State> states;
+  Tensor<1, dim> found_gradient;
   double courant_step = 0;
   StepError step_error;
   bool has_ended_step = false;

@@ -111,6 +111,11 @@ struct SurfaceTerms
     Eigen::Matrix<double, Eigen::Dynamic, dim + 1, Eigen::RowMajor> velocity;
     Eigen::MatrixXd pressure;
     Eigen::MatrixXd rigid;
+    /// For the moments of the traction, if there is a `velocity`: the penalty among the functions
+    /// of arm_combinations(), and the pressure's nodes with normal i times arm j in column i + dim
+    /// j.
+    Eigen::Matrix<double, dim + 1, dim + 1, Eigen::DontAlign> arm_penalty{};
+    Eigen::MatrixXd pressure_moments{};
   };
 
   /// The rest of a body's equations: `matrix` × velocity + couplings + links = `load`.
@@ -126,6 +131,9 @@ struct SurfaceTerms
     RigidVector<dim> extrapolated = RigidVector<dim>::Zero();
     /// Its share in the velocity of a MovingFrame.
     double frame_weight = 0;
+    /// The loads of a unit force per mass in each direction, on the part of it that the fluid's
+    /// equations leave out. Its transpose gives that part's integral of the velocity.
+    Eigen::Matrix<double, n_rigid_modes<dim>, dim, Eigen::DontAlign> displacement{};
   };
 
   /// A node of the velocity that has a body's motion, and no unknown of its own.

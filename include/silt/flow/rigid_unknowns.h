@@ -86,6 +86,10 @@ public:
   /// The products of @p residual with the lifts. Collective.
   Modes test_with_lifts(const FlowVector &residual) const;
 
+  /// The integral of Nitsche's traction on the bodies times its arm, over this rank's cells. The
+  /// traction's component is the row. Collective.
+  Tensor<2, dim> traction_moments(const FlowVector &x) const;
+
   /// The rigid block of @p x. Collective.
   Modes extract(const FlowVector &x) const;
 

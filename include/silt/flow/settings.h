@@ -37,6 +37,8 @@ struct FlowSettings
   bool is_quasi_steady = false;
   unsigned int degree = 2;
   Tensor<1, dim> mean_pressure_gradient;
+  /// If it is given, the solver finds the mean pressure gradient, and the one above is zero.
+  std::optional<Expression> mean_velocity;
   Expression body_force;
   Expression initial_velocity;
   bool supg = true;

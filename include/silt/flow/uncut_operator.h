@@ -43,6 +43,12 @@ public:
   /// For each batch, whether it holds one of the marked cells.
   std::vector<bool> batches_with(const std::vector<bool> &cells) const;
 
+  bool has_streamline_diffusion() const
+  {
+    return std::any_of(batches.begin(), batches.end(),
+                       [](const auto &batch) { return batch.is_stabilised; });
+  }
+
 private:
   struct Batch : CellBatch
   {

@@ -50,7 +50,7 @@ public:
   void save(ArchiveWriter &archive) const;
 
 private:
-  void open_files(const std::string &parameters);
+  void open_files(const std::string &parameters, const State &state);
   void write_particles(const State &state);
   void write_fields(const State &state);
   void show_summary(const State &state);

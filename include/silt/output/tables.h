@@ -12,9 +12,12 @@ inline constexpr const char *particle_header =
 template <int dim>
 std::string particle_rows(double time, const std::vector<Particle<dim>> &particles);
 
-inline constexpr const char *flow_header =
-    "step,time,dt,cells,unknowns,iterations,mean_ux,mean_uy,mean_uz,wall_seconds,"
-    "solves,substeps,particles,left,overlap\n";
+inline std::string flow_header(const bool has_gradient)
+{
+  return std::string("step,time,dt,cells,unknowns,iterations,mean_ux,mean_uy,mean_uz,wall_seconds,"
+                     "solves,substeps,particles,left,overlap") +
+         (has_gradient ? ",gradient_x,gradient_y,gradient_z\n" : "\n");
+}
 
 template <int dim>
 std::string flow_row(const TimeStep &step, const FluidStep<dim> &fluid,

@@ -129,6 +129,14 @@ public:
 
   void add_to(FlowView<dim> &view) const override { view.dipoles = &dipoles; }
 
+  std::optional<Tensor<2, dim>> stresslets(const FlowResult<dim> & /*result*/) const override
+  {
+    Tensor<2, dim> sum;
+    for (const Dipole<dim> &dipole : dipoles)
+      sum += dipole.stresslet;
+    return sum;
+  }
+
 private:
   using ImmersedBoundary<dim>::flow;
   static constexpr int n_modes = n_rigid_modes<dim>;

@@ -29,6 +29,8 @@ template <int dim>
 Settings::Settings(const Section &root, const FlowSettings<dim> &flow, const Groups<dim> &groups)
     : root(root), section(root.subsection("Lattice Boltzmann")), nodes_per_cell(flow.degree)
 {
+  if (flow.mean_velocity)
+    flow.section.refuse("Mean velocity", "the lattice cannot hold it. Give Mean pressure gradient");
   section.add_choice(
       "Collision", collision, {"entropic", "bgk"},
       "`entropic` stays stable where the lattice is too coarse for the flow. `bgk` is "

@@ -132,13 +132,18 @@ integrate(const CellSet<dim> &cells, const unsigned int cell, const SurfacePiece
                                                 (traction - spring).transpose() * arms,
                                                 {},
                                                 Eigen::MatrixXd::Zero(n_modes, n_modes)};
-  const Eigen::Matrix<double, dim + 1, dim + 1> moments =
-      penalty * arms.transpose().lazyProduct(areas.asDiagonal() * arms);
+  coupling.arm_penalty = penalty * arms.transpose().lazyProduct(areas.asDiagonal() * arms);
   for (int d = 0; d < dim; ++d)
-    coupling.rigid += arm_combinations<dim>(d).transpose() * moments * arm_combinations<dim>(d);
-  coupling.pressure =
-      -TensorBasis<dim>::of_degree(degree - 1).values_at(piece.unit_points).transpose() *
-      (areas.asDiagonal() * (normal_velocities(map, piece).rowwise() - leak.transpose()));
+    coupling.rigid += arm_combinations<dim>(d).transpose().lazyProduct(coupling.arm_penalty *
+                                                                       arm_combinations<dim>(d));
+  const Eigen::MatrixXd tested =
+      areas.asDiagonal() * TensorBasis<dim>::of_degree(degree - 1).values_at(piece.unit_points);
+  coupling.pressure = -tested.transpose().lazyProduct(
+      (normal_velocities(map, piece).rowwise() - leak.transpose()).eval());
+  coupling.pressure_moments.resize(tested.cols(), dim * dim);
+  for (int j = 0; j < dim; ++j)
+    coupling.pressure_moments.middleCols(j * dim, dim) =
+        tested.transpose().lazyProduct((arms.col(1 + j).asDiagonal() * normals).eval());
   return coupling;
 }
 
@@ -190,6 +195,11 @@ public:
 
   void add_terms(const Setting &setting, const CutMesh<dim> &cut_mesh, const Scales &scales,
                  SurfaceTerms<dim> &terms) override;
+
+  std::optional<Tensor<2, dim>> stresslets(const FlowResult<dim> &result) const override
+  {
+    return this->flow.density * result.traction_moments;
+  }
 
 private:
   double surface_penalty = 10;

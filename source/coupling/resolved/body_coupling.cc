@@ -65,6 +65,18 @@ void BodyCoupling<dim>::start(const Context &run)
   }
   place(last_seen);
   velocities = velocities_of(seen);
+  note_stress({}, {});
+}
+
+template <int dim>
+void BodyCoupling<dim>::note_stress(const FlowResult<dim> &result, const Tensor<2, dim> &of_films)
+{
+  stress = {{}, of_films};
+  for (const auto &boundary : boundaries)
+    if (const std::optional<Tensor<2, dim>> own = boundary->stresslets(result); own && stress)
+      stress->stresslets += *own;
+    else
+      stress.reset();
 }
 
 template <int dim>
@@ -268,6 +280,7 @@ void BodyCoupling<dim>::end_step(Particles &moved, FlowResult<dim> &result)
   }
   for (const auto &boundary : boundaries)
     boundary->end_step(moved, result);
+  note_stress(result, contacts.lubrication().force_moments(velocities));
   result.velocity_integral += Utilities::MPI::sum(momentum, context->mesh.communicator());
   result.volume += Utilities::MPI::sum(volume, context->mesh.communicator());
   result.iterations += frame->take_iterations();
@@ -289,6 +302,7 @@ FlowView<dim> BodyCoupling<dim>::view(const FlowView<dim> &fluid) const
                          return cut_cells(*cells, solid, n_points).region;
                        },
                        !has_surfaces()};
+  result.particle_stress = stress;
   for (const auto &boundary : boundaries)
     boundary->add_to(result);
   return result;

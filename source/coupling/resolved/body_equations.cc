@@ -49,12 +49,15 @@ BodyEquations<dim>::equations(const Particle<dim> &before, const Particle<dim> &
   // The fluid's equations lack the mean pressure gradient on the core. Their viscous term, in
   // gradient form, also misses its torque −2 μ V ω.
   const double volume = core ? (*core)(0, 0) : before.volume();
-  const Tensor<1, dim> push = -settings.mean_pressure_gradient / settings.density;
+  for (int d = 0; d < dim; ++d)
+    rows.displacement.col(d) =
+        core ? RigidVector<dim>(core->col(d))
+             : rigid_load<dim>(volume * Point<dim>::unit_vector(d), predicted.arm());
   rows.matrix = result.own_matrix / settings.density +
                 rigid_matrix<dim>(0, 2 * settings.viscosity * volume * identity<3>());
-  rows.load =
-      result.own_load / settings.density + (core ? RigidVector<dim>(*core * rigid_vector(push, {}))
-                                                 : rigid_load<dim>(volume * push, predicted.arm()));
+  rows.load = result.own_load / settings.density;
+  for (int d = 0; d < dim; ++d)
+    rows.load -= settings.mean_pressure_gradient[d] / settings.density * rows.displacement.col(d);
   if (core)
   {
     // And they count the rest of the body as fluid.

@@ -35,9 +35,14 @@ struct KrylovSolver<dim>::Preconditioner
 };
 
 template <int dim>
-KrylovSolver<dim>::KrylovSolver(const LinearSystem<dim> &system, const FlowVector &diagonal)
-    : preconditioner(std::make_unique<Preconditioner>(system, diagonal))
-{}
+KrylovSolver<dim>::KrylovSolver(const LinearSystem<dim> &system, const FlowVector &diagonal,
+                                MeanVelocity<dim> *mean)
+    : preconditioner(std::make_unique<Preconditioner>(system, diagonal)), mean(mean)
+{
+  if (mean != nullptr)
+    mean->find_responses(
+        [&](FlowVector &response, FlowVector &load) { preconditioner->apply(response, load); });
+}
 
 template <int dim>
 KrylovSolver<dim>::~KrylovSolver() = default;
@@ -47,14 +52,24 @@ FlowVector KrylovSolver<dim>::solve(const LinearSystem<dim> &system, const FlowV
                                     const ResidualNorm &norm, const double target,
                                     unsigned int &iterations, RecyclingGmres *recycler) const
 {
+  const bool holds_mean = mean != nullptr && !system.step.rigid.are_held();
+  const auto apply = [&](FlowVector &product, const FlowVector &x) {
+    system.apply(product, x);
+    if (!holds_mean)
+      return;
+    mean->add_force(product);
+    system.step.constraints.apply(product);
+  };
   const auto precondition = [&](FlowVector &direction, FlowVector &weighted) {
     norm.unweigh(weighted, weighted);
     preconditioner->apply(direction, weighted);
+    if (holds_mean)
+      mean->remove_mean(direction);
   };
   const auto multiply = [&](FlowVector &product, FlowVector &direction) {
     // Rounding has taken it a little out of the constraints.
     system.step.constraints.apply(direction);
-    system.apply(product, direction);
+    apply(product, direction);
     norm.weigh(product, product);
   };
 
@@ -64,6 +79,8 @@ FlowVector KrylovSolver<dim>::solve(const LinearSystem<dim> &system, const FlowV
   bool has_changed = system.step.quadrature.has_cut_cells() && recycler == nullptr;
   if (has_changed)
     preconditioner->velocity.schwarz_smoother().apply(change, residual);
+  if (has_changed && holds_mean)
+    mean->remove_mean(change);
 
   // Each vector of the basis costs 8 or 12 bytes an unknown, once it is used.
   const unsigned int basis_size = system.linearisation.reaction == 0 ? 100 : 30;
@@ -72,7 +89,7 @@ FlowVector KrylovSolver<dim>::solve(const LinearSystem<dim> &system, const FlowV
   {
     FlowVector rest = system.step.vector();
     if (has_changed)
-      system.apply(rest, change);
+      apply(rest, change);
     rest.sadd(-1, residual);
     norm.weigh(rest, rest);
     const auto [count, size] = recycler != nullptr

@@ -1,3 +1,4 @@
+#include <silt/flow/fields.h>
 #include <silt/flow/solver/diagnosis.h>
 #include <silt/flow/solver/diagonal.h>
 #include <silt/flow/solver/nonlinear_solver.h>
@@ -50,6 +51,8 @@ void NonlinearSolver<dim>::solve(const std::vector<RigidVector<dim>> &loads)
   {
     // A change of the loads is itself a guess, and needs no more than the tolerance asks.
     stopwatch.begin("linear solves");
+    if (mean)
+      mean->impose(x);
     residual = restricted(full_residual());
     asked = std::max(asked, tolerance * error());
     target = std::clamp(error() / 100, std::max(target, asked / 1000), asked);
@@ -75,6 +78,11 @@ void NonlinearSolver<dim>::begin()
   else // A steady run begins with Stokes flow.
     linearise_about(convection.map_velocity, {});
   norm.emplace(approximate_diagonal(*system));
+  if (!step.settings.mean_velocity)
+    return;
+  mean.emplace(*system, *norm);
+  precondition();
+  mean->impose(x);
 }
 
 /// The step over the time in which flow or viscosity cross the finest cells.
@@ -131,6 +139,23 @@ PointValues NonlinearSolver<dim>::project_history(const PointValues &extrapolate
 template <int dim>
 FlowVector NonlinearSolver<dim>::full_residual() const
 {
+  FlowVector result = unforced_residual();
+  if (mean)
+    mean->add_force(result);
+  return result;
+}
+
+template <int dim>
+Tensor<1, dim> NonlinearSolver<dim>::holding_force() const
+{
+  Assert(mean, ExcMessage("The deck gives no mean velocity."));
+  FlowVector rest = unforced_residual();
+  return mean->add_force(rest);
+}
+
+template <int dim>
+FlowVector NonlinearSolver<dim>::unforced_residual() const
+{
   FlowVector result = system->residual(x);
   step.rigid.for_each_owned([&](const auto entry, const auto body, const auto mode) {
     result.block(rigid_block<dim>).local_element(entry) += body_loads[body][mode];
@@ -148,6 +173,8 @@ void NonlinearSolver<dim>::linearise_about(const PointValues &velocity, const Po
   for (int d = 0; d < dim && convection.frame; ++d)
     transport.col(d).array() -= frame_velocity[d];
   system = std::make_shared<System>(step, ingredients, reaction, transport, gradient);
+  if (mean)
+    mean->relinearise(*system, *norm);
   if (reaction == 0 && !is_linear)
   {
     std::array<double, 2> squares{
@@ -213,7 +240,7 @@ void NonlinearSolver<dim>::choose_target()
   const double scale =
       std::max((*norm)(restricted(at_rest.linfty_norm() > 0 ? system->residual(at_rest)
                                                             : system->sources())),
-               error());
+               mean ? (*norm)(restricted(unforced_residual())) : error());
   const double share = reaction > 0 ? std::min(1., step_share() / short_step) : 1;
   const bool carries_bodies = convection.frame != nullptr && convection.frame->is_of_bodies;
   tolerance = (carries_bodies ? step.settings.frame_tolerance : step.settings.tolerance) * share *
@@ -236,7 +263,8 @@ void NonlinearSolver<dim>::precondition()
     solver.reset();
     preconditioner_age = 0;
     const bool is_first = !std::exchange(preconditioned, system);
-    solver.emplace(*system, is_first ? norm->diagonal() : approximate_diagonal(*system));
+    solver.emplace(*system, is_first ? norm->diagonal() : approximate_diagonal(*system),
+                   mean ? &*mean : nullptr);
   }
   stopwatch.begin("linear solves");
 }

@@ -1,6 +1,6 @@
 #include <silt/base/registry.h>
 #include <silt/mesh/boundary_faces.h>
-#include <silt/output/postprocessor.h>
+#include <silt/output/bulk.h>
 
 namespace silt
 {
@@ -17,9 +17,10 @@ public:
 
   void check(const RunState<dim> &state) const override
   {
-    if (state.flow->mean_pressure_gradient.norm() == 0 && ends(state).empty())
-      section.warn(
-          "", "has no effect without Fluid/Mean pressure gradient, or an inflow and an outflow");
+    if (state.flow->mean_pressure_gradient.norm() == 0 && !state.flow->finds_gradient &&
+        ends(state).empty())
+      section.warn("", "has no effect without Fluid/Mean pressure gradient, a Mean velocity, or an "
+                       "inflow and an outflow");
   }
 
   std::vector<std::string> quantities() const override
@@ -44,7 +45,7 @@ public:
         Utilities::MPI::sum(solid_flux, communicator) / (solid > 0 ? solid : 1);
 
     const unsigned int n_points = flow.velocity.basis().degree() + 1;
-    const double volume = volume_of(*flow.cells, n_points);
+    const double volume = domain_volume(state) / flow.depth;
     Tensor<1, dim> gradient = flow.mean_pressure_gradient;
     if (gradient.norm() == 0 && velocity.norm() > 0)
     {
@@ -73,16 +74,6 @@ private:
       if (boundary.is_open || boundary.velocity)
         ids.push_back(id);
     return ids;
-  }
-
-  static double volume_of(const CellSet<dim> &cells, const unsigned int n_points)
-  {
-    const QGauss<dim> gauss(n_points);
-    double volume = 0;
-    for (unsigned int c = 0; c < cells.n_owned(); ++c)
-      for (unsigned int q = 0; q < gauss.size(); ++q)
-        volume += gauss.weight(q) * determinant(cells[c].jacobian(gauss.point(q)));
-    return Utilities::MPI::sum(volume, cells.communicator);
   }
 
   Section section;

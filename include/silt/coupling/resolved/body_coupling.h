@@ -97,6 +97,7 @@ private:
   std::vector<double> speeds_around(const FluidRegion<dim> &region,
                                     const std::vector<double> &cell_speeds) const;
   Vectors fluid_loads(Vectors residuals) const;
+  void note_stress(const FlowResult<dim> &result, const Tensor<2, dim> &of_films);
 
   const FlowSettings<dim> &settings;
   Section section;
@@ -120,5 +121,6 @@ private:
   /// Of the owned ones.
   std::vector<typename BodyEquations<dim>::Equations> equations;
   Loads hydrodynamic_loads;
+  std::optional<typename FlowView<dim>::ParticleStress> stress;
 };
 } // namespace silt

@@ -105,6 +105,13 @@ public:
   {}
   virtual void add_to(FlowView<dim> & /*view*/) const {}
 
+  /// After that: this rank's share of the sum over its bodies, if the method knows it. Only its
+  /// symmetric part without the trace counts.
+  virtual std::optional<Tensor<2, dim>> stresslets(const FlowResult<dim> & /*result*/) const
+  {
+    return std::nullopt;
+  }
+
 protected:
   explicit ImmersedBoundary(const FlowSettings<dim> &flow) : flow(flow) {}
 

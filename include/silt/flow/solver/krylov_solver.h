@@ -1,6 +1,6 @@
 #pragma once
 
-#include <silt/flow/linear_system.h>
+#include <silt/flow/mean_velocity.h>
 #include <silt/solvers/flexible_gmres.h>
 #include <silt/solvers/residual_norm.h>
 
@@ -13,8 +13,10 @@ template <int dim>
 class KrylovSolver
 {
 public:
-  /// Builds the preconditioner. @p system must outlive this object.
-  KrylovSolver(const LinearSystem<dim> &system, const FlowVector &diagonal);
+  /// Builds the preconditioner. @p system must outlive this object, and so must the constraint on
+  /// the @p mean, if there is one.
+  KrylovSolver(const LinearSystem<dim> &system, const FlowVector &diagonal,
+               MeanVelocity<dim> *mean);
   ~KrylovSolver();
 
   /// The change that brings the norm of the restricted @p residual down to @p target. @p system may
@@ -27,5 +29,6 @@ public:
 private:
   struct Preconditioner;
   std::unique_ptr<const Preconditioner> preconditioner;
+  const MeanVelocity<dim> *mean;
 };
 } // namespace silt

@@ -49,6 +49,9 @@ public:
   /// Without the constraints, so that it holds the forces on whatever is held in place.
   FlowVector full_residual() const;
 
+  /// The uniform force per mass that holds the mean velocity. It is part of that residual.
+  Tensor<1, dim> holding_force() const;
+
   /// The last one that was solved.
   const System &linear_system() const { return *system; }
 
@@ -59,6 +62,7 @@ private:
   void linearise_about(const PointValues &velocity, const PointValues &gradient,
                        const Tensor<1, dim> &frame_velocity = {});
   void linearise_about_solution(bool with_newton_terms);
+  FlowVector unforced_residual() const;
   FlowVector restricted(FlowVector vector) const;
   double error() const;
   void begin();
@@ -97,6 +101,7 @@ private:
   std::shared_ptr<System> system;
   /// The system for which `solver` was built.
   std::shared_ptr<const System> preconditioned;
+  std::optional<MeanVelocity<dim>> mean;
   std::optional<KrylovSolver<dim>> solver;
   std::optional<ResidualNorm> norm;
   /// The residual that the tolerance allows, and the one to solve to.
@@ -104,17 +109,4 @@ private:
   double target = 0;
   unsigned int n_iterations = 0;
 };
-
-/// The velocity in @p x as a field.
-template <int dim>
-CellField<dim> velocity_field(const TaylorHood<dim> &spaces, const RigidUnknowns<dim> &rigid,
-                              const FlowVector &x)
-{
-  CellField<dim> field(spaces.cells, spaces.velocity.basis.degree(), dim);
-  rigid.tie(x);
-  for (int d = 0; d < dim; ++d)
-    spaces.velocity.copy_to_field(x.block(d), field, d);
-  rigid.untie(x);
-  return field;
-}
 } // namespace silt
