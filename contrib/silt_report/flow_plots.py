@@ -1,11 +1,13 @@
 """The curves of the postprocessors, of the line probes and of the solver."""
 
+from typing import Optional
+
 import numpy as np
 from matplotlib import colormaps, colors
 
 from .canvas import COLOURS
 from .particle_plots import NOISE, TIME
-from .plot import Curve, Plot, called
+from .plot import Band, Curve, Plot, called
 from .run import Run, vectors
 from .tables import Columns, blocks, spread
 from .text import figures
@@ -38,17 +40,51 @@ def finish(plots: list[Plot]) -> list[Plot]:
     return plots
 
 
+def error_band(plot: Plot, table: Columns, column: str, rows: slice) -> Optional[Band]:
+    if f"{column} error" not in table:
+        return None
+    curve, errors = plot.curves[0], table[f"{column} error"][rows]
+    return Band("standard error", curve.x, curve.y - errors, curve.y + errors)
+
+
 def quantity_plots(run: Run) -> list[Plot]:
-    return finish([
-        step_plot(run, run.quantities, name, name, name.rsplit("/", 1)[-1])
-        .hide_if_below(1e-6 * run.results[name].scale if name in run.results else 0)
-        for name in run.quantities if name not in ("step", "time")])
+    """An average is drawn with its standard error."""
+    plots = []
+    table = run.quantities
+    for name in table:
+        if name in ("step", "time") or name.endswith(" error") and name[:-len(" error")] in table:
+            continue
+        plot = step_plot(run, table, name, name, name.rsplit("/", 1)[-1])
+        plot.band = None if run.is_steady else error_band(plot, table, name, slice(None))
+        plot.hide_if_below(1e-6 * run.results[name].scale if name in run.results else 0)
+        plot.is_shown &= not name.endswith("/averaging time")
+        plots.append(plot)
+    return finish(plots)
+
+
+def average_plots(source: str, table: Columns) -> list[Plot]:
+    """The last of the profiles that a postprocessor has averaged over time."""
+    rows = blocks(table["time"])[-1]
+    place = list(table)[1]
+    plots = []
+    for column in table:
+        if f"{column} error" in table:
+            name = f"{source}/{column}"
+            plot = Plot(name, name, place, column, called(place), [name, column],
+                        [Curve("", table[place][rows], table[column][rows])],
+                        note=f"Averaged up to t = {figures(table['time'][-1], 4)}.")
+            plot.band = error_band(plot, table, column, rows)
+            plots.append(plot.hide_if_below(0))
+    return plots
 
 
 def profile_plots(run: Run) -> list[Plot]:
     plots = []
     profiles = run.profiles
     for probe, table in profiles.items():
+        if "s" not in table:
+            plots += average_plots(probe, table)
+            continue
         times = blocks(table["time"])
         times = [times[i] for i in spread(len(times), MOST_PROFILES)]
         # An overlay may give the place on the line by any coordinate that changes along it.
@@ -95,6 +131,10 @@ def solver_plots(run: Run) -> list[Plot]:
                              f"mean u{axis}").hide_if_below(max(noise, 1e-12))
             plot.is_shown &= bool(is_open)
             plots.append(plot)
+    plots += [step_plot(run, run.flow, f"gradient_{axis}", f"Mean pressure gradient {axis}",
+                        f"gradient {axis}").hide_if_below(
+                            NOISE * float(np.abs(vectors(run.flow, "gradient_")).max()))
+              for axis in "xyz"[:run.dimension] if "gradient_x" in run.flow]
     for column, title in (("particles", "Particles present"), ("left", "Particles that have left"),
                           ("overlap", "Largest overlap, in diameters"), ("unknowns", "Unknowns"),
                           ("iterations", "Iterations of the linear solver"), ("dt", "Time step")):

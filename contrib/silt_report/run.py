@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .deck import Deck
-from .tables import Array, Columns, blocks, read_columns, read_records
+from .tables import Array, Columns, blocks, open_table, read_columns, read_records
 from .text import counted, figures
 
 PARTICLE_COLUMNS = "time id x y z vx vy vz wx wy wz fx fy fz tx ty tz diameter"
@@ -29,6 +29,12 @@ def holds_run(folder: Path) -> bool:
 
 def vectors(columns: Columns, prefix: str) -> Array:
     return np.column_stack([columns[prefix + axis] for axis in "xyz"])
+
+
+def needed_columns(profile: Path) -> str:
+    """A line probe's table has its points. One of averages has their errors instead."""
+    with open_table(profile) as file:
+        return "time" if " error" in file.readline() else "time s x y z"
 
 
 class Run:
@@ -79,7 +85,7 @@ class Run:
 
     @property
     def profiles(self) -> dict[str, Columns]:
-        tables = {self.deck.probe_name(path.stem): read_columns(path, "time s x y z")
+        tables = {self.deck.probe_name(path.stem): read_columns(path, needed_columns(path))
                   for path in sorted((self.folder / "profiles").glob("*.csv"))}
         return {name: columns for name, columns in tables.items() if columns}
 

@@ -1,5 +1,7 @@
 #include <silt/base/halo.h>
+#include <silt/base/mpi.h>
 
+#include <algorithm>
 #include <cstring>
 
 namespace silt
@@ -9,23 +11,25 @@ Halo::Halo(MPI_Comm communicator, const unsigned int n_owned_items,
     : channel(communicator), owned(n_owned_items)
 {
   MPI_Comm_rank(communicator, &own_rank);
-  std::vector<unsigned int> n_sent;
-  for (const std::vector<unsigned int> &items : outgoing)
-  {
-    n_sent.push_back(items.size());
-    sent.insert(sent.end(), items.begin(), items.end());
-  }
-  std::vector<unsigned int> n_received(n_sent.size());
-  MPI_Alltoall(n_sent.data(), 1, MPI_UNSIGNED, n_received.data(), 1, MPI_UNSIGNED, communicator);
-
-  for (int rank = 0; rank < static_cast<int>(n_sent.size()); ++rank)
-  {
-    if (n_sent[rank] > 0)
-      receivers.push_back({rank, n_sent[rank]});
-    if (n_received[rank] > 0)
-      owners.push_back({rank, n_received[rank]});
-    n_copies += n_received[rank];
-  }
+  for (unsigned int rank = 0; rank < outgoing.size(); ++rank)
+    if (!outgoing[rank].empty())
+    {
+      receivers.push_back(
+          {static_cast<int>(rank), static_cast<unsigned int>(outgoing[rank].size())});
+      sent.insert(sent.end(), outgoing[rank].begin(), outgoing[rank].end());
+    }
+  std::vector<Parcel> counts;
+  counts.reserve(receivers.size());
+  for (const Partner &receiver : receivers)
+    counts.push_back(
+        {static_cast<unsigned int>(receiver.rank), &receiver.n_items, sizeof(unsigned int)});
+  deliver(communicator, counts, [&](const unsigned int rank, std::size_t /*size*/) {
+    return &owners.emplace_back(Partner{static_cast<int>(rank), 0}).n_items;
+  });
+  std::sort(owners.begin(), owners.end(),
+            [](const Partner &a, const Partner &b) { return a.rank < b.rank; });
+  for (const Partner &owner : owners)
+    n_copies += owner.n_items;
 }
 
 void Halo::transfer(const void *source, const std::vector<Partner> &to, void *target,

@@ -1,3 +1,4 @@
+#include <silt/base/global_order.h>
 #include <silt/dem/distribution.h>
 #include <silt/geometry/rank_map.h>
 
@@ -27,7 +28,7 @@ Halo make_halo(const std::vector<Ball<dim>> &owned,
     boxes.push_back(box_around(ball.centre, ball.radius));
   boxes = BoxTree<dim>(boxes).cover();
   boxes.insert(boxes.end(), subdomain_boxes.begin(), subdomain_boxes.end());
-  const RankMap<dim> ranks(communicator, boxes);
+  const RankMap<dim> ranks(communicator, boxes, periodicity);
 
   const unsigned int own_rank = Utilities::MPI::this_mpi_process(communicator);
   const std::vector<Tensor<1, dim>> shifts = periodicity.shifts();
@@ -66,35 +67,10 @@ std::vector<unsigned int> even_ranks(const std::vector<std::uint64_t> &keys,
   std::vector<unsigned int> ranks(keys.size());
   if (n_ranks == 1)
     return ranks;
-  std::vector<std::uint64_t> sorted = keys;
-  std::sort(sorted.begin(), sorted.end());
-  const double share =
-      Utilities::MPI::sum(static_cast<double>(keys.size()), communicator) / n_ranks;
-  const std::uint64_t largest =
-      Utilities::MPI::max(sorted.empty() ? 0 : sorted.back(), communicator);
-
-  // The first key of each rank but the first, found bit by bit until it has its share below it.
-  std::vector<std::uint64_t> cuts(n_ranks - 1);
-  std::vector<double> n_below(cuts.size());
-  std::vector<bool> is_found(cuts.size());
-  for (std::uint64_t bit = std::uint64_t{1} << key_bits;
-       bit > 0 && std::count(is_found.begin(), is_found.end(), false) > 0; bit /= 2)
-  {
-    if (bit / 2 > largest)
-      continue;
-    for (unsigned int r = 0; r < cuts.size(); ++r)
-      n_below[r] = std::lower_bound(sorted.begin(), sorted.end(), cuts[r] + bit) - sorted.begin();
-    sum_over_ranks(communicator, n_below.data(), n_below.size());
-    for (unsigned int r = 0; r < cuts.size(); ++r)
-      if (!is_found[r] && n_below[r] <= (r + 1) * share)
-      {
-        cuts[r] += bit;
-        is_found[r] = n_below[r] + 1 > (r + 1) * share;
-      }
-  }
-  std::sort(cuts.begin(), cuts.end());
+  const std::uint64_t total = Utilities::MPI::sum<std::uint64_t>(keys.size(), communicator);
+  const std::vector<std::uint64_t> places = global_order(keys, communicator);
   for (std::size_t i = 0; i < keys.size(); ++i)
-    ranks[i] = std::upper_bound(cuts.begin(), cuts.end(), keys[i]) - cuts.begin();
+    ranks[i] = places[i] * n_ranks / total;
   return ranks;
 }
 

@@ -1,48 +1,34 @@
-#include <silt/dem/gaps.h>
+#include <silt/base/global_order.h>
+#include <silt/dem/distribution.h>
 #include <silt/dem/inserter.h>
+#include <silt/dem/placement.h>
 
 #include <fmt/format.h>
-
-#include <unordered_set>
 
 namespace silt
 {
 namespace
 {
-/// Gives ids and serial numbers from @p lowest on to the @p particles from @p first_new on.
+/// Of a batch on all ranks, the first particle with the least @p sign times its scale.
 template <int dim>
-void number(std::vector<Particle<dim>> &particles, const unsigned int first_new,
-            const unsigned int lowest)
+Particle<dim> extreme_of(const std::vector<Particle<dim>> &batch, const double sign,
+                         const Particle<dim> &pattern, MPI_Comm communicator)
 {
-  std::vector<Particle<dim> *> batch;
-  for (unsigned int i = first_new; i < particles.size(); ++i)
-    batch.emplace_back(&particles[i])->id = lowest + i - first_new;
-  std::sort(batch.begin(), batch.end(), [](const auto *a, const auto *b) {
-    return std::lexicographical_compare(a->position.begin_raw(), a->position.end_raw(),
-                                        b->position.begin_raw(), b->position.end_raw());
-  });
-  for (unsigned int i = 0; i < batch.size(); ++i)
-    batch[i]->serial = lowest + i;
-}
-
-/// Adds this rank's share of the @p particles from @p first_new on, and the @p histories that it
-/// keeps.
-template <int dim>
-void take_share(const std::vector<Particle<dim>> &particles, const std::size_t first_new,
-                const std::vector<ContactHistory<dim>> &histories, MPI_Comm communicator,
-                ParticleState<dim> &state)
-{
-  const auto start_of = [&](const unsigned int rank) {
-    return particles.begin() + first_new +
-           (particles.size() - first_new) * rank / Utilities::MPI::n_mpi_processes(communicator);
-  };
-  const unsigned int rank = Utilities::MPI::this_mpi_process(communicator);
-  state.particles.insert(state.particles.end(), start_of(rank), start_of(rank + 1));
-  std::unordered_set<unsigned int> owned;
-  for (const Particle<dim> &particle : state.particles)
-    owned.insert(particle.serial);
-  std::copy_if(histories.begin(), histories.end(), std::back_inserter(state.histories),
-               [&](const ContactHistory<dim> &history) { return owned.count(history.serial) > 0; });
+  Particle<dim> found = pattern;
+  double least = std::numeric_limits<double>::max();
+  for (const Particle<dim> &particle : batch)
+    if (sign * particle.scale < least)
+    {
+      least = sign * particle.scale;
+      found = particle;
+    }
+  const unsigned int root = Utilities::MPI::min(least == Utilities::MPI::min(least, communicator)
+                                                    ? Utilities::MPI::this_mpi_process(communicator)
+                                                    : Utilities::MPI::n_mpi_processes(communicator),
+                                                communicator);
+  MPI_Bcast(&found, sizeof(found), MPI_BYTE, static_cast<int>(root), communicator);
+  found.kind = pattern.kind;
+  return found;
 }
 } // namespace
 
@@ -99,14 +85,16 @@ std::vector<Particle<dim>> Inserter<dim>::make_batch(const unsigned int group,
   const Insertion<dim> &insertion = *groups[group].insertion;
   std::vector<Ball<dim>> balls;
   for (std::size_t i = 0; i < present.size() && insertion.gives_way(); ++i)
-    balls.push_back({present[i].position, present[i].radius()});
+    balls.push_back({present[i].position, present[i].radius(), present[i].serial});
   Particle<dim> pattern = groups[group].pattern;
   pattern.velocity = pattern.kind->given_velocity(time);
 
   std::vector<Particle<dim>> batch =
-      insertion.place({pattern, container, balls, n_inserted[group]});
+      insertion.place_share({pattern, container, balls, n_inserted[group]}, container.communicator);
+  unsigned int id = sum_before(container.communicator, batch.size());
   for (Particle<dim> &particle : batch)
   {
+    particle.id = id++;
     const Tensor<2, dim> rotation = particle.orientation.template matrix<dim>();
     if (groups[group].placed_by == ParticleGroup<dim>::Handle::origin)
       particle.position += particle.scale * rotation * particle.kind->shape->given_centre();
@@ -121,137 +109,118 @@ std::vector<Particle<dim>> Inserter<dim>::make_batch(const unsigned int group,
 }
 
 template <int dim>
-void Inserter<dim>::count(const std::vector<Particle<dim>> &batch, const double horizon)
+void Inserter<dim>::count(const unsigned int group, const Particles &batch, const double horizon)
 {
-  GroupStatistics<dim> &group_statistics = counts[batch.front().group];
-  group_statistics = {batch.front(), batch.front(),
-                      1. * batch.size() * std::max(n_due(batch.front().group, horizon), 1U)};
+  MPI_Comm communicator = container.communicator;
+  double speed = 0;
   for (const Particle<dim> &particle : batch)
-  {
-    if (particle.scale < group_statistics.smallest.scale)
-      group_statistics.smallest = particle;
-    if (particle.scale > group_statistics.largest.scale)
-      group_statistics.largest = particle;
-    group_statistics.speed =
-        std::max(group_statistics.speed, particle.surface_speed(particle.velocity));
-  }
+    speed = std::max(speed, particle.surface_speed(particle.velocity));
+  counts[group] = {extreme_of(batch, 1, groups[group].pattern, communicator),
+                   extreme_of(batch, -1, groups[group].pattern, communicator),
+                   Utilities::MPI::sum(1. * batch.size(), communicator) *
+                       std::max(n_due(group, horizon), 1U),
+                   Utilities::MPI::max(speed, communicator)};
 }
 
 template <int dim>
-std::vector<ContactHistory<dim>> Inserter<dim>::check(const std::vector<Particle<dim>> &particles,
-                                                      const unsigned int first_new) const
+void Inserter<dim>::admit(Particles fresh, const std::vector<unsigned int> &first_ids,
+                          ParticleState<dim> &state) const
 {
-  const auto origin = [&](const unsigned int i) {
-    unsigned int first = i;
-    while (first > first_new && particles[first - 1].group == particles[i].group)
-      --first;
-    return groups[particles[i].group].insertion->origin(i - first);
-  };
+  MPI_Comm communicator = container.communicator;
+  fresh = spread_over_ranks(
+      std::move(fresh), [](const Particle<dim> &own) { return own.position; }, container.box,
+      communicator);
+  std::vector<std::array<double, dim>> positions(fresh.size());
+  for (std::size_t i = 0; i < fresh.size(); ++i)
+    std::copy_n(fresh[i].position.begin_raw(), dim, positions[i].begin());
+  const std::vector<std::uint64_t> places = global_order(positions, communicator);
+  for (std::size_t i = 0; i < fresh.size(); ++i)
+    fresh[i].serial = next_id + places[i];
 
-  std::vector<double> reaches;
-  for (unsigned int i = 0; i < particles.size(); ++i)
+  Particles all = std::move(fresh);
+  all.insert(all.begin(), state.particles.begin(), state.particles.end());
+  std::vector<Ball<dim>> balls;
+  for (Particle<dim> &particle : all)
   {
-    const Point<dim> position =
-        container.periodicity.wrap(particles[i].position + particles[i].arm());
-    reaches.push_back(law.roughness * particles[i].diameter() / 2);
-    if (i >= first_new && !container.walls.encloses(position))
-      throw InputError(fmt::format("{}: {} at ({}) lies outside the mesh", origin(i),
-                                   describe(particles[i]),
-                                   fmt::join(position.begin_raw(), position.end_raw(), ", ")));
+    particle.kind = &groups[particle.group].kind;
+    balls.push_back({particle.position, (1 + law.roughness) * particle.radius()});
   }
+  const Halo halo = make_halo(balls, {}, container.periodicity, communicator);
+  halo.update(all);
+  for (Particle<dim> &particle : all)
+    particle.kind = &groups[particle.group].kind;
 
-  std::vector<ContactHistory<dim>> histories;
-  for (const Gap<dim> &gap : find_gaps(particles, particles.size(), reaches, container, true))
-  {
-    const auto [earlier, later] = std::minmax(gap.first, gap.second);
-    if (later < first_new)
-      continue;
-    const Particle<dim> &first = particles[gap.first];
-    const Particle<dim> &second = particles[gap.second];
-    const double radius = std::min(first.diameter(), second.diameter()) / 2;
-    if (gap.width < -2 * law.largest_overlap * radius)
-      throw InputError(fmt::format(
-          "{}: {} overlaps {} by {:.4g}{}", origin(later), describe(particles[later]),
-          gap.wall           ? fmt::format("boundary {}", gap.wall->facet->boundary_id)
-          : earlier == later ? "its own periodic image"
-          : earlier < first_new
-              ? describe(particles[earlier])
-              : fmt::format("{}, defined at {},", describe(particles[earlier]), origin(earlier)),
-          -gap.width,
-          gap.width > -0.2 * radius
-              ? fmt::format(". If these are soft contacts of a bed, set Contact/Largest overlap to "
-                            "{:.2g} or more",
-                            -0.53 * gap.width / radius)
-              : ""));
-    histories.push_back({first.serial,
-                         gap.wall ? ContactHistory<dim>::wall : second.serial,
-                         gap.normal,
-                         false,
-                         std::max(law.roughness * radius - gap.width, 0.),
-                         {},
-                         {},
-                         gap.parts,
-                         0,
-                         gap.mark});
-  }
-  return histories;
+  const std::vector<ContactHistory<dim>> histories =
+      check_placement<dim>(all, halo, next_id, container, law, [&](const Particle<dim> &particle) {
+        return groups[particle.group].insertion->origin(particle.id - first_ids[particle.group]);
+      });
+  all.resize(halo.n_owned());
+  state.particles = std::move(all);
+  state.histories.insert(state.histories.end(), histories.begin(), histories.end());
 }
 
 template <int dim>
 ParticleState<dim> Inserter<dim>::start(const double horizon)
 {
   counts.resize(groups.size());
-  std::vector<Particle<dim>> particles;
+  Particles particles;
+  // The size of each group's batch at first, and then the sum of those before it.
+  std::vector<unsigned int> first_ids(groups.size() + 1);
   for (const bool gives_way : {false, true})
     for (unsigned int g = 0; g < groups.size(); ++g)
       if (groups[g].insertion->gives_way() == gives_way && n_due(g, 0) > 0)
       {
-        const std::vector<Particle<dim>> batch = make_batch(g, particles, 0);
-        count(batch, horizon);
+        Particles batch = make_batch(g, particles, 0);
+        count(g, batch, horizon);
+        // Until they are admitted, serial numbers give the order in which they were placed.
+        for (Particle<dim> &particle : batch)
+          particle.serial = particle.id + std::accumulate(first_ids.begin(), first_ids.end(), 0U);
+        first_ids[g + 1] = Utilities::MPI::sum(batch.size(), container.communicator);
         particles.insert(particles.end(), batch.begin(), batch.end());
         n_inserted[g] = 1;
       }
-  std::stable_sort(particles.begin(), particles.end(),
-                   [](const auto &a, const auto &b) { return a.group < b.group; });
-  number(particles, 0, 0);
-  next_id = particles.size();
-  std::vector<ContactHistory<dim>> histories = check(particles, 0);
+  std::partial_sum(first_ids.begin(), first_ids.end(), first_ids.begin());
+  for (Particle<dim> &particle : particles)
+    particle.id += first_ids[particle.group];
+  ParticleState<dim> state;
+  admit(std::move(particles), first_ids, state);
+  next_id = first_ids.back();
 
   for (unsigned int g = 0; g < groups.size(); ++g)
     if (n_inserted[g] == 0)
     {
-      std::vector<Particle<dim>> trial = make_batch(g, {}, groups[g].start);
-      number(trial, 0, next_id);
-      check(trial, 0);
-      count(trial, horizon);
+      Particles trial = make_batch(g, {}, groups[g].start);
+      for (Particle<dim> &particle : trial)
+        particle.id += next_id;
+      count(g, trial, horizon);
+      ParticleState<dim> empty;
+      admit(std::move(trial), std::vector(groups.size(), next_id), empty);
     }
-  ParticleState<dim> own;
-  take_share(particles, 0, histories, container.communicator, own);
-  return own;
+  return state;
 }
 
 template <int dim>
-std::optional<std::vector<ContactHistory<dim>>>
-Inserter<dim>::try_batch(const unsigned int group, const double time, const double head_start,
-                         std::vector<Particle<dim>> &all) const
+bool Inserter<dim>::try_batch(const unsigned int group, const double time, const double head_start,
+                              ParticleState<dim> &state)
 {
-  const unsigned int first_new = all.size();
   try
   {
-    for (Particle<dim> &particle : make_batch(group, all, time))
+    Particles batch = make_batch(group, state.particles, time);
+    for (Particle<dim> &particle : batch)
     {
+      particle.id += next_id;
       if (particle.kind->motion == Motion::free || particle.kind->motion == Motion::prescribed)
         particle.trail.position = particle.position = container.periodicity.wrap(
             particle.position + head_start * linear_part<dim>(particle.velocity));
-      all.push_back(particle);
     }
-    number(all, first_new, next_id);
-    return check(all, first_new);
+    const std::size_t size = Utilities::MPI::sum(batch.size(), container.communicator);
+    admit(std::move(batch), std::vector(groups.size(), next_id), state);
+    next_id += size;
+    return true;
   }
   catch (const InputError &)
   {
-    all.resize(first_new);
-    return std::nullopt;
+    return false;
   }
 }
 
@@ -259,29 +228,14 @@ template <int dim>
 void Inserter<dim>::feed(const TimeStep &step, ParticleState<dim> &state)
 {
   for (unsigned int g = 0; g < groups.size(); ++g)
-  {
-    if (n_inserted[g] >= n_due(g, step.time))
-      continue;
-    std::vector<Particle<dim>> all = from_all_ranks(container.communicator, state.particles);
-    std::sort(all.begin(), all.end(),
-              [](const auto &a, const auto &b) { return a.serial < b.serial; });
-    for (Particle<dim> &particle : all)
-      particle.kind = &groups[particle.group].kind;
-
     for (; n_inserted[g] < n_due(g, step.time); ++n_inserted[g])
     {
       // A batch that was due within the step has moved on since, unless something is in its way.
       const double delay = step.time - groups[g].start - n_inserted[g] * groups[g].interval;
-      const unsigned int first_new = all.size();
-      std::optional<std::vector<ContactHistory<dim>>> histories;
-      if (delay > 1e-6 * step.size && delay < (1 - 1e-6) * step.size)
-        histories = try_batch(g, step.time, delay, all);
-      if (!histories && !(histories = try_batch(g, step.time, 0, all)))
+      const bool is_late = delay > 1e-6 * step.size && delay < (1 - 1e-6) * step.size;
+      if (!(is_late && try_batch(g, step.time, delay, state)) && !try_batch(g, step.time, 0, state))
         break;
-      next_id += all.size() - first_new;
-      take_share(all, first_new, *histories, container.communicator, state);
     }
-  }
 }
 
 template <int dim>

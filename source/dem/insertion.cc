@@ -1,3 +1,4 @@
+#include <silt/base/mpi.h>
 #include <silt/base/text.h>
 #include <silt/dem/insertion.h>
 
@@ -5,6 +6,26 @@
 
 namespace silt
 {
+BatchShare::BatchShare(const std::size_t n_in_batch, MPI_Comm communicator)
+{
+  const std::size_t rank = Utilities::MPI::this_mpi_process(communicator);
+  begin = n_in_batch * rank / Utilities::MPI::n_mpi_processes(communicator);
+  end = n_in_batch * (rank + 1) / Utilities::MPI::n_mpi_processes(communicator);
+}
+
+template <int dim>
+std::vector<Particle<dim>> Insertion<dim>::place_share(const Site &site,
+                                                       MPI_Comm communicator) const
+{
+  std::vector<Ball<dim>> present = from_all_ranks(communicator, site.present);
+  std::sort(present.begin(), present.end(),
+            [](const Ball<dim> &a, const Ball<dim> &b) { return a.id < b.id; });
+  const std::vector<Particle<dim>> batch =
+      place({site.pattern, site.container, present, site.batch});
+  const BatchShare share(batch.size(), communicator);
+  return {batch.begin() + share.begin, batch.begin() + share.end};
+}
+
 template <int dim>
 Region<dim>::Region(const Section &group) : section(group)
 {
@@ -35,6 +56,8 @@ BoundingBox<dim> Region<dim>::in(const Container<dim> &container) const
   return BoundingBox<dim>(std::pair(lower, upper));
 }
 
+template class Insertion<2>;
+template class Insertion<3>;
 template class Region<2>;
 template class Region<3>;
 } // namespace silt

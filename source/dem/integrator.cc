@@ -41,6 +41,9 @@ public:
     {
       if (!start.particles[i].is_round() || start.particles[i].kind->motion == Motion::prescribed)
         control.forbid_strides();
+      // The fluid's solve expects its films to be followed closely.
+      if (start.particles[i].was_lubricated && container.surroundings.responds)
+        control.limit(step.size / 32);
       result.particles[i].was_touched = result.particles[i].was_lubricated = false;
       grains.push_back(grain_of(i, hydrodynamic_loads[i]));
     }

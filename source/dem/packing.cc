@@ -1,4 +1,5 @@
 #include <silt/base/mpi.h>
+#include <silt/dem/distribution.h>
 #include <silt/dem/insertion.h>
 #include <silt/dem/packing.h>
 
@@ -10,11 +11,16 @@ template <int dim>
 class Packer
 {
 public:
-  Packer(std::vector<Ball<dim>> all, const unsigned int n_loose, const BoundingBox<dim> &box,
-         const Container<dim> &container)
-      : balls(std::move(all)), n_loose(n_loose), box(box), container(container),
-        shifts(container.periodicity.shifts()), velocities(n_loose)
+  /// The loose balls come first, and have the lower ids.
+  Packer(std::vector<Ball<dim>> owned, const unsigned int n_loose, const BoundingBox<dim> &box,
+         const Container<dim> &container, MPI_Comm communicator)
+      : balls(std::move(owned)), n_loose(n_loose), n_owned(balls.size()), box(box),
+        container(container), communicator(communicator), shifts(container.periodicity.shifts()),
+        velocities(n_loose)
   {
+    for (unsigned int i = 0; i < n_loose; ++i)
+      unit = std::max(unit, balls[i].radius);
+    unit = Utilities::MPI::max(unit, communicator);
     list_neighbours();
   }
 
@@ -35,6 +41,7 @@ public:
   /// Sets `pushes`, `energy` and `fit`.
   void measure()
   {
+    halo.update(balls);
     pushes.assign(balls.size(), {});
     energy = 0;
     fit = 1;
@@ -42,15 +49,24 @@ public:
     {
       const Tensor<1, dim> offset = balls[j].centre + shifts[image] - balls[i].centre;
       const double distance = offset.norm();
-      const Tensor<1, dim> push = press(distance, balls[i].radius + balls[j].radius) *
-                                  (distance > 0 ? offset / distance : Point<dim>::unit_vector(0));
-      pushes[i] -= push;
-      pushes[j] += push;
+      const double overlap = press(distance, balls[i].radius + balls[j].radius);
+      for (int d = 0; d < dim && overlap > 0; ++d)
+      {
+        // Whole numbers add up to the same in any order.
+        const double push = std::rint(overlap / (resolution * unit) *
+                                      (distance > 0 ? offset[d] / distance
+                                       : d == 0     ? 1
+                                                    : 0));
+        pushes[i][d] -= push;
+        pushes[j][d] += push;
+      }
     }
+    halo.compress(pushes);
 
     for (unsigned int i = 0; i < n_loose; ++i)
     {
       const auto &[centre, radius, id] = balls[i];
+      pushes[i] *= resolution * unit;
       for (int d = 0; d < dim; ++d)
         if (!Region<dim>::wraps(box, container, d))
           pushes[i][d] += press(centre[d] - box.lower_bound(d), radius) -
@@ -59,6 +75,8 @@ public:
       for (const WallPoint<dim> &point : points)
         pushes[i] -= press(point.distance, radius) * point.normal;
     }
+    energy = Utilities::MPI::sum(energy, communicator);
+    fit = Utilities::MPI::min(fit, communicator);
   }
 
   void descend()
@@ -66,6 +84,7 @@ public:
     double power = 0;
     for (unsigned int i = 0; i < n_loose; ++i)
       power += pushes[i] * velocities[i];
+    power = Utilities::MPI::sum(power, communicator);
     bool lists_are_stale = false;
     for (unsigned int i = 0; i < n_loose; ++i)
     {
@@ -75,7 +94,7 @@ public:
       balls[i].centre += velocities[i];
       lists_are_stale |= balls[i].centre.distance(listed_at[i]) > skin * radius;
     }
-    if (lists_are_stale)
+    if (Utilities::MPI::logical_or(lists_are_stale, communicator))
       list_neighbours();
   }
 
@@ -88,6 +107,8 @@ private:
   static constexpr double padding = 1.01;
   /// In radii.
   static constexpr double skin = 0.4;
+  /// Of the pushes between balls, in the largest radius.
+  static constexpr double resolution = 0x1p-44;
 
   /// The push between things at @p distance that should be @p wanted apart.
   double press(const double distance, const double wanted)
@@ -107,15 +128,21 @@ private:
       listed_at.push_back(balls[i].centre = container.periodicity.wrap(balls[i].centre));
       facets.push_back(container.walls.near(balls[i].centre, (padding + skin) * balls[i].radius));
     }
-    std::vector<Ball<dim>> widened = balls;
-    for (unsigned int i = 0; i < widened.size(); ++i)
-      widened[i] = {balls[i].centre, (padding + skin) * balls[i].radius, i};
+    std::vector<Ball<dim>> widened(balls.begin(), balls.begin() + n_owned);
+    for (Ball<dim> &ball : widened)
+      ball.radius *= padding + skin;
+    halo = make_halo(widened, {}, container.periodicity, communicator);
+    halo.update(widened);
     pairs = overlapping_pairs(widened, n_loose, container.periodicity);
   }
 
   const unsigned int n_loose;
+  const unsigned int n_owned;
   const BoundingBox<dim> box;
   const Container<dim> &container;
+  MPI_Comm communicator;
+  double unit = 0;
+  Halo halo;
   const std::vector<Tensor<1, dim>> shifts;
   std::vector<Tensor<1, dim>> velocities;
   std::vector<Tensor<1, dim>> pushes;
@@ -128,11 +155,38 @@ private:
 
 template <int dim>
 double push_apart(std::vector<Ball<dim>> &balls, const std::vector<Ball<dim>> &obstacles,
-                  const BoundingBox<dim> &box, const Container<dim> &container)
+                  const BoundingBox<dim> &box, const Container<dim> &container,
+                  MPI_Comm communicator)
 {
-  Packer<dim> packer(joined<Ball<dim>>({balls, obstacles}), balls.size(), box, container);
+  // Neighbours go to one rank, and come back by their ids.
+  struct Traveller
+  {
+    Ball<dim> ball;
+    unsigned int home = 0;
+  };
+  const auto first_id = static_cast<unsigned int>(sum_before(communicator, balls.size()));
+  std::vector<Traveller> travellers;
+  for (unsigned int i = 0; i < balls.size(); ++i)
+    travellers.push_back({{balls[i].centre, balls[i].radius, first_id + i},
+                          Utilities::MPI::this_mpi_process(communicator)});
+  travellers = spread_over_ranks(
+      std::move(travellers), [](const Traveller &own) { return own.ball.centre; }, box,
+      communicator);
+
+  std::vector<Ball<dim>> owned;
+  owned.reserve(travellers.size() + obstacles.size());
+  for (const Traveller &traveller : travellers)
+    owned.push_back(traveller.ball);
+  for (const Ball<dim> &obstacle : obstacles)
+    owned.push_back({obstacle.centre, obstacle.radius, numbers::invalid_unsigned_int});
+  Packer<dim> packer(std::move(owned), travellers.size(), box, container, communicator);
   packer.relax();
-  std::copy_n(packer.balls.begin(), balls.size(), balls.begin());
+
+  std::vector<std::vector<Ball<dim>>> returning(Utilities::MPI::n_mpi_processes(communicator));
+  for (std::size_t i = 0; i < travellers.size(); ++i)
+    returning[travellers[i].home].push_back(packer.balls[i]);
+  for (const Ball<dim> &ball : joined(send_to_ranks(communicator, returning)))
+    balls[ball.id - first_id].centre = ball.centre;
 
   // The worst overlap of a jam understates what would fit, so smaller balls get two more tries.
   double scale = 1;
@@ -140,7 +194,7 @@ double push_apart(std::vector<Ball<dim>> &balls, const std::vector<Ball<dim>> &o
   {
     const double factor = (1 + packer.fit) / 2;
     scale *= factor;
-    for (std::size_t i = 0; i < balls.size(); ++i)
+    for (std::size_t i = 0; i < travellers.size(); ++i)
       packer.balls[i].radius *= factor;
     packer.relax();
   }
@@ -148,7 +202,7 @@ double push_apart(std::vector<Ball<dim>> &balls, const std::vector<Ball<dim>> &o
 }
 
 template double push_apart(std::vector<Ball<2>> &, const std::vector<Ball<2>> &,
-                           const BoundingBox<2> &, const Container<2> &);
+                           const BoundingBox<2> &, const Container<2> &, MPI_Comm);
 template double push_apart(std::vector<Ball<3>> &, const std::vector<Ball<3>> &,
-                           const BoundingBox<3> &, const Container<3> &);
+                           const BoundingBox<3> &, const Container<3> &, MPI_Comm);
 } // namespace silt

@@ -137,23 +137,31 @@ CellField<dim> FluidQuadrature<dim>::project(const PointValues &samples,
   const auto whole = field.basis().tabulate(gauss.get_points());
   const Eigen::MatrixXd interpolation =
       (whole.values.transpose() * whole.values).ldlt().solve(whole.values.transpose());
-  // A sliver does not determine a polynomial. A trace of its gradient's energy picks a tame one.
+  // A sliver does not determine a polynomial, which must stay tame on the whole cell, since rules
+  // with fitted weights read it there. Traces of its slopes and curvatures see to that.
   Eigen::MatrixXd roughness = Eigen::MatrixXd::Zero(field.basis().size(), field.basis().size());
-  for (const Eigen::MatrixXd &derivative : whole.derivatives)
-    roughness += derivative.transpose() * derivative / gauss.size();
+  const auto add_roughness = [&](const Eigen::MatrixXd &derivative, const double factor) {
+    roughness += factor / gauss.size() * derivative.transpose() * derivative;
+  };
+  for (const Eigen::MatrixXd &first : whole.derivatives)
+  {
+    add_roughness(first, 1e-6 * std::pow(2. / degree, 4));
+    for (const Eigen::MatrixXd &second : whole.derivatives)
+      add_roughness(second * interpolation * first, 1e-5 * std::pow(2. / degree, 8));
+  }
 
-  for_each_cell(
-      field.basis(), [&](const unsigned int c, const auto & /*points*/, const auto &table) {
-        if (region.is(c, FluidRegion<dim>::State::uncut))
-          field.on_cell(c).noalias() = interpolation * rows(samples, c);
-        else
-        {
-          const Eigen::MatrixXd tested = table.values.transpose() * rows(weights, c).asDiagonal();
-          const Eigen::MatrixXd mass =
-              tested * table.values + 1e-9 * rows(weights, c).sum() * roughness;
-          field.on_cell(c) = mass.ldlt().solve(tested * rows(samples, c));
-        }
-      });
+  for_each_cell(field.basis(),
+                [&](const unsigned int c, const auto & /*points*/, const auto &table) {
+                  if (region.is(c, FluidRegion<dim>::State::uncut))
+                    field.on_cell(c).noalias() = interpolation * rows(samples, c);
+                  else
+                  {
+                    const Eigen::VectorXd sizes = rows(weights, c).cwiseAbs();
+                    const Eigen::MatrixXd tested = table.values.transpose() * sizes.asDiagonal();
+                    const Eigen::MatrixXd mass = tested * table.values + sizes.sum() * roughness;
+                    field.on_cell(c) = mass.ldlt().solve(tested * rows(samples, c));
+                  }
+                });
   return field;
 }
 

@@ -16,7 +16,7 @@ CellSet<dim>::CellSet(std::vector<CellMap<dim>> cell_maps, const unsigned int n_
   for (unsigned int cell = 0; cell < owned; ++cell)
     boxes.emplace_back(maps[cell].bounding_box()).extend(slack * maps[cell].shortest_edge());
   owned_boxes = BoxTree<dim>(boxes);
-  ranks = RankMap<dim>(communicator, owned_boxes.cover());
+  ranks = RankMap<dim>(communicator, owned_boxes.cover(), periodicity);
 }
 
 template <int dim>

@@ -72,13 +72,10 @@ void GrowingFiles::append(const std::string &name, const std::string &rows)
 
 std::uint64_t append_in_turn(const fs::path &file, const std::string &rows, MPI_Comm communicator)
 {
-  const unsigned int rank = Utilities::MPI::this_mpi_process(communicator);
-  const unsigned int n_writers = Utilities::MPI::max(rows.empty() ? 0 : rank + 1, communicator);
-  for (unsigned int turn = 0; turn < n_writers; ++turn)
-    fail_together(communicator, [&] {
-      if (turn == rank)
-        append_whole(file, rows);
-    });
+  take_turns(communicator, [&] {
+    if (!rows.empty())
+      append_whole(file, rows);
+  });
   return Utilities::MPI::sum<std::uint64_t>(rows.size(), communicator);
 }
 

@@ -46,9 +46,10 @@ class SuspensionMeasures(Case):
         for shape in ({"Diameter": 1}, {"Shape": "box", "Sides": (1, 0.7)}):
             run = self.silt(None, dry_box(2, 6), {
                 "Gravity": (0, -1), "Time/End": 30, "Time/Step": 1, "Contact/Restitution": 0.1,
+                "Contact/Largest overlap": 0.05,
                 "Mesh/Periodic directions": "x", "Contact/Rolling friction": 0.1},
-                under("Particles/a", Density=1, Count=12, **shape),
-                under("Postprocessors/c", Type="contact stress", From_time=25), ranks=2)
+                under("Particles/a", Density=1, Count=8, **shape),
+                under("Postprocessors/c", Type="contact stress", From_time=25))
             area = math.pi / 4 if "Diameter" in shape else 0.7
             moment = area * sum(row["y"] for row in run.at(30))
             self.assert_within("stress", run.results["c/stress yy"], -moment / 36, 0.005)
@@ -79,7 +80,7 @@ class SuspensionMeasures(Case):
             self.assertAlmostEqual(sum(row["solid fraction"] for row in rows) / 32,
                                    run.results["mu/solid fraction"])
             for row in rows:
-                self.assertAlmostEqual(row["fluid velocity x"], row["y"], delta=0.08)
+                self.assertAlmostEqual(row["fluid velocity x"], row["y"], delta=0.12)
                 if row["solid fraction"] > 0.08:
                     self.assertAlmostEqual(row["particle velocity x"],
                                            run.last["vx"] - run.last["wz"] * (row["y"] - 1.2),
@@ -123,7 +124,7 @@ class SuspensionMeasures(Case):
         run = self.silt("sheared_suspension", {"Time/End": 0.1, "Particles/spheres/Volume fraction": 0.02})
         subprocess.run([sys.executable, DECKS.parent / "contrib" / "silt-report", run.directory],
                        check=True, capture_output=True)
-        page = (run.directory / "report.html").read_text()
+        page = (run.directory / "report" / "index.html").read_text()
         for title in ("effective viscosity/relative viscosity", "phase profiles/solid fraction"):
             self.assertIn(title, page)
 

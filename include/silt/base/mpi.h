@@ -2,6 +2,7 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <cstdint>
 #include <functional>
 #include <numeric>
 #include <type_traits>
@@ -45,35 +46,42 @@ private:
   MPI_Comm channel = MPI_COMM_NULL;
 };
 
+struct Parcel
+{
+  unsigned int rank;
+  const void *bytes;
+  std::size_t size;
+};
+
+/// Sends each parcel to its rank, which asks room(sender, size) where to put it. Ranks that have
+/// nothing for each other exchange nothing: this is the nonblocking consensus of Hoefler, Siebert
+/// and Lumsdaine (2010). Collective.
+void deliver(MPI_Comm communicator, const std::vector<Parcel> &parcels,
+             const std::function<void *(unsigned int, std::size_t)> &room);
+
 /// Sends `outgoing[r]` to rank r, and returns what each rank sent here. The items travel as bytes.
 template <typename Item>
 std::vector<std::vector<Item>> send_to_ranks(MPI_Comm communicator,
                                              const std::vector<std::vector<Item>> &outgoing)
 {
   static_assert(std::is_trivially_destructible_v<Item>);
-  const int n_ranks = static_cast<int>(outgoing.size());
-  std::vector<int> n_sent(n_ranks);
-  std::vector<int> n_received(n_ranks);
-  for (int r = 0; r < n_ranks; ++r)
-    n_sent[r] = outgoing[r].size() * sizeof(Item);
-  MPI_Alltoall(n_sent.data(), 1, MPI_INT, n_received.data(), 1, MPI_INT, communicator);
-
-  constexpr int tag = 7411;
-  std::vector<std::vector<Item>> incoming(n_ranks);
-  std::vector<MPI_Request> requests;
-  for (int r = 0; r < n_ranks; ++r)
-  {
-    incoming[r].resize(n_received[r] / sizeof(Item));
-    if (n_received[r] > 0)
-      MPI_Irecv(incoming[r].data(), n_received[r], MPI_BYTE, r, tag, communicator,
-                &requests.emplace_back());
-    if (n_sent[r] > 0)
-      MPI_Isend(outgoing[r].data(), n_sent[r], MPI_BYTE, r, tag, communicator,
-                &requests.emplace_back());
-  }
-  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+  std::vector<Parcel> parcels;
+  for (unsigned int rank = 0; rank < outgoing.size(); ++rank)
+    if (!outgoing[rank].empty())
+      parcels.push_back({rank, outgoing[rank].data(), outgoing[rank].size() * sizeof(Item)});
+  std::vector<std::vector<Item>> incoming(outgoing.size());
+  deliver(communicator, parcels, [&](const unsigned int sender, const std::size_t size) {
+    incoming[sender].resize(size / sizeof(Item));
+    return static_cast<void *>(incoming[sender].data());
+  });
   return incoming;
 }
+
+/// The sum of a count over the ranks before this one.
+std::uint64_t sum_before(MPI_Comm communicator, std::uint64_t count);
+
+/// Runs @p work on one rank after another, until it throws on one. Then all throw.
+void take_turns(MPI_Comm communicator, const std::function<void()> &work);
 
 template <typename Item>
 std::vector<Item> joined(const std::vector<std::vector<Item>> &parts)

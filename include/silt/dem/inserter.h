@@ -8,8 +8,8 @@
 
 namespace silt
 {
-/// Brings the groups' particles into a run, at its start and over time. Every rank makes the same
-/// batches, and keeps its share of them.
+/// Brings the groups' particles into a run, at its start and over time. Each rank makes its share
+/// of a batch. The particles are the same on any number of ranks.
 template <int dim>
 class Inserter
 {
@@ -18,7 +18,7 @@ public:
            const ContactSettings<dim> &law, const TimeSettings &time);
 
   /// The particles of time zero. Throws InputError if they, or a later batch in an empty container,
-  /// overlap or lie outside the mesh.
+  /// overlap or lie outside the mesh. Collective.
   ParticleState<dim> start(double horizon);
 
   /// Adds the batches that are due by the end of @p step. One whose place is taken waits.
@@ -42,21 +42,23 @@ public:
   void restore(const ArchiveReader &archive);
 
 private:
+  using Particles = std::vector<Particle<dim>>;
+
   unsigned int n_due(unsigned int group, double time) const;
-  std::vector<Particle<dim>>
-  make_batch(unsigned int group, const std::vector<Particle<dim>> &present, double time) const;
 
-  /// Appends a batch to @p all particles, moved along its velocity for the time @p head_start, and
-  /// returns its histories. Nothing if it has no room.
-  std::optional<std::vector<ContactHistory<dim>>> try_batch(unsigned int group, double time,
-                                                            double head_start,
-                                                            std::vector<Particle<dim>> &all) const;
-  void count(const std::vector<Particle<dim>> &batch, double horizon);
+  /// This rank's share. Its ids count from zero over all ranks.
+  Particles make_batch(unsigned int group, const Particles &present, double time) const;
 
-  /// The histories of the @p particles from @p first_new on, which may touch but not overlap.
-  /// Throws InputError.
-  std::vector<ContactHistory<dim>> check(const std::vector<Particle<dim>> &particles,
-                                         unsigned int first_new) const;
+  /// Adds a batch to the @p state, moved along its velocity for the time @p head_start, unless it
+  /// has no room.
+  bool try_batch(unsigned int group, double time, double head_start, ParticleState<dim> &state);
+  void count(unsigned int group, const Particles &batch, double horizon);
+
+  /// Gives the @p fresh particles serial numbers from next_id on, and adds them to the @p state
+  /// with their histories. They have their ids, which start at @p first_ids in each group. Throws
+  /// InputError, with nothing added, if they overlap anything.
+  void admit(Particles fresh, const std::vector<unsigned int> &first_ids,
+             ParticleState<dim> &state) const;
 
   const ParticleInput<dim> &groups;
   const Container<dim> &container;

@@ -31,11 +31,41 @@ public:
   /// room.
   virtual std::vector<Particle<dim>> place(const Site &site) const = 0;
 
+  /// This rank's BatchShare of that. Here `present` holds only this rank's particles.
+  /// Collective. By default every rank gathers them, calls place(), and keeps its share.
+  virtual std::vector<Particle<dim>> place_share(const Site &site, MPI_Comm communicator) const;
+
   /// The file and line that defined a particle, by its place in the batch.
   virtual std::string origin(unsigned int index) const = 0;
 
   /// Whether it keeps clear of the particles that are present. Such groups are placed last.
   virtual bool gives_way() const { return false; }
+};
+
+/// The stretch of a batch that a rank makes. They follow each other by rank.
+struct BatchShare
+{
+  BatchShare(std::size_t n_in_batch, MPI_Comm communicator);
+
+  bool holds(const std::size_t index) const { return begin <= index && index < end; }
+
+  std::size_t begin;
+  std::size_t end;
+};
+
+/// An insertion for which no rank holds a whole batch.
+template <int dim>
+class SharedInsertion : public Insertion<dim>
+{
+public:
+  using typename Insertion<dim>::Site;
+
+  std::vector<Particle<dim>> place(const Site &site) const final
+  {
+    return place_share(site, MPI_COMM_SELF);
+  }
+  std::vector<Particle<dim>> place_share(const Site &site,
+                                         MPI_Comm communicator) const override = 0;
 };
 
 /// The key `Region` of a group: a box, by default the one around the mesh.

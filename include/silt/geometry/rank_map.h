@@ -2,12 +2,14 @@
 
 #include <silt/base/mpi.h>
 #include <silt/geometry/box_tree.h>
+#include <silt/geometry/periodicity.h>
 
 #include <vector>
 
 namespace silt
 {
-/// Which ranks have something where, by a few boxes of each.
+/// Which ranks have something where, by a few boxes of each neighbour, and one box around all
+/// that a distant rank has.
 template <int dim>
 class RankMap
 {
@@ -15,7 +17,8 @@ public:
   RankMap() = default;
 
   /// Collective.
-  RankMap(MPI_Comm communicator, const std::vector<BoundingBox<dim>> &own_boxes);
+  RankMap(MPI_Comm communicator, const std::vector<BoundingBox<dim>> &own_boxes,
+          const Periodicity<dim> &periodicity);
 
   /// The ranks with a box that meets @p box, in ascending order.
   std::vector<unsigned int> meeting(const BoundingBox<dim> &box) const;

@@ -8,23 +8,19 @@ namespace
 {
 /// The s of each penalty.
 ///
-/// Those of the velocity act on it and not on its change. If they grew with c without bound, a
-/// short step would lock the cut cells, and each cell that a surface enters would jolt the force.
-/// So inertia counts at most twice the rest, and in Nitsche's penalty it fades again beyond that.
+/// If they depended on the step, so would the error in space, and a study in time would find no
+/// order. So they are those of a steady flow. Only in a very short step does the pressure's yield
+/// to inertia, because each face that gains or loses it would jolt the force.
 struct Strengths
 {
   template <int dim>
   static Strengths of(typename ImmersedBoundary<dim>::Scales const &scales, const double h,
                       const unsigned int body, const double share)
   {
-    const double whole = scales.strength(h, body, share);
     const double steady = scales.steady_strength(h, body, share);
-    const double inertia = std::min(whole - steady, 2 * steady);
-    return {steady + (inertia > 0 ? inertia * inertia / (whole - steady) : 0), steady + inertia,
-            whole};
+    return {steady, std::max(steady, scales.strength(h, body, share) / 10)};
   }
 
-  double surface = 0;
   double velocity = 0;
   double pressure = 0;
 };
@@ -239,7 +235,7 @@ void Nitsche<dim>::add_terms(const Setting &setting, const CutMesh<dim> &cut_mes
     for (const SurfacePiece<dim> &piece : surfaces[i])
     {
       const double stiffness =
-          std::max(strengths(cell, h, piece.body).surface / h, 0.4 * scales.viscosity / thickness);
+          std::max(strengths(cell, h, piece.body).velocity / h, 0.4 * scales.viscosity / thickness);
       terms.couplings.push_back(integrate(cells, cell, piece, degree, scales.viscosity,
                                           surface_penalty * degree * degree * stiffness,
                                           leak[piece.body], matrix));

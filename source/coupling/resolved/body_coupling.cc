@@ -273,10 +273,9 @@ void BodyCoupling<dim>::end_step(Particles &moved, FlowResult<dim> &result)
         contacts.smooth_load(before, particle, hydrodynamic_loads[i],
                              context->particles.container().surroundings, step.time.size),
         seen[i].trail.resolution};
-    if (particle.kind->representation != Representation::surface)
-      continue;
-    momentum += particle.volume() * rigid_velocity<dim>(velocities[i], seen[i].arm());
-    volume += particle.volume();
+    for (int d = 0; d < dim; ++d)
+      momentum[d] += equations[i].rows.displacement.col(d).dot(velocities[i]);
+    volume += equations[i].rows.displacement(0, 0);
   }
   for (const auto &boundary : boundaries)
     boundary->end_step(moved, result);

@@ -11,7 +11,7 @@ namespace silt
 namespace
 {
 template <int dim>
-class FromFile : public Insertion<dim>
+class FromFile : public SharedInsertion<dim>
 {
 public:
   explicit FromFile(const Section &group)
@@ -43,12 +43,15 @@ public:
       group.warn("File", warning);
   }
 
-  std::vector<Particle<dim>> place(const typename Insertion<dim>::Site &site) const override
+  std::vector<Particle<dim>> place_share(const typename Insertion<dim>::Site &site,
+                                         MPI_Comm communicator) const override
   {
     const std::vector<std::string> modes = split(dim == 2 ? "vx,vy,wz" : "vx,vy,vz,wx,wy,wz", ",");
     std::vector<Particle<dim>> particles;
-    for (const std::size_t row : rows)
+    const BatchShare share(rows.size(), communicator);
+    for (std::size_t i = share.begin; i < share.end; ++i)
     {
+      const std::size_t row = rows[i];
       Particle<dim> &particle = particles.emplace_back(site.pattern);
       for (int d = 0; d < dim; ++d)
         particle.position[d] = table.value(row, {"xyz"[d]});

@@ -10,7 +10,7 @@ namespace
 {
 /// Fills a region layer by layer, along the last axis. Sites that meet a wall stay empty.
 template <int dim>
-class Lattice : public Insertion<dim>
+class Lattice : public SharedInsertion<dim>
 {
 public:
   using Site = typename Insertion<dim>::Site;
@@ -26,7 +26,35 @@ public:
     group.add("Count", count, "How many sites to fill, from the lowest. All of them if zero.");
   }
 
-  std::vector<Particle<dim>> place(const Site &site) const override
+  std::vector<Particle<dim>> place_share(const Site &site, MPI_Comm communicator) const override
+  {
+    const std::size_t n_filled = for_each_site(site, [](std::size_t, const Point<dim> &) {});
+    if (n_filled == 0 || n_filled < count)
+      throw section.error(
+          n_filled == 0 ? "Spacing" : "Count",
+          fmt::format("the region has room for {} sites at this spacing", n_filled));
+
+    const BatchShare share(n_filled, communicator);
+    std::vector<Particle<dim>> particles(share.end - share.begin, site.pattern);
+    for_each_site(site, [&](const std::size_t index, const Point<dim> &centre) {
+      if (share.holds(index))
+        particles[index - share.begin].position = centre;
+    });
+    return particles;
+  }
+
+  std::string origin(unsigned int /*index*/) const override { return section.place("Spacing"); }
+
+private:
+  enum class Form
+  {
+    square,
+    staggered
+  };
+
+  /// Calls visit(index, centre) for the sites that are filled, and returns their number.
+  template <typename Visitor>
+  std::size_t for_each_site(const Site &site, const Visitor &visit) const
   {
     const BoundingBox<dim> box = region.in(site.container);
     const double radius = site.pattern.radius();
@@ -46,9 +74,9 @@ public:
     }
     limits::check_particles(section, count > 0 ? "Count" : "Spacing", count > 0 ? count : total);
 
-    std::vector<Particle<dim>> particles;
+    std::size_t n_filled = 0;
     for (std::uint64_t number = 0;
-         number < std::min(total, 1e10) && (count == 0 || particles.size() < count); ++number)
+         number < std::min(total, 1e10) && (count == 0 || n_filled < count); ++number)
     {
       Point<dim> centre;
       double rest = number;
@@ -65,24 +93,10 @@ public:
       }
       const Surface<dim> &walls = site.container.walls;
       if (fits && walls.near(centre, (1 - 1e-9) * radius).empty() && walls.encloses(centre))
-        particles.emplace_back(site.pattern).position = centre;
+        visit(n_filled++, centre);
     }
-
-    if (particles.empty() || particles.size() < count)
-      throw section.error(
-          particles.empty() ? "Spacing" : "Count",
-          fmt::format("the region has room for {} sites at this spacing", particles.size()));
-    return particles;
+    return n_filled;
   }
-
-  std::string origin(unsigned int /*index*/) const override { return section.place("Spacing"); }
-
-private:
-  enum class Form
-  {
-    square,
-    staggered
-  };
 
   Section section;
   Region<dim> region;

@@ -53,7 +53,7 @@ private:
 /// Scatters particles in a region and pushes them apart. The same seed gives the same packing on
 /// any number of ranks.
 template <int dim>
-class RandomPacking : public Insertion<dim>
+class RandomPacking : public SharedInsertion<dim>
 {
 public:
   using Site = typename Insertion<dim>::Site;
@@ -80,7 +80,8 @@ public:
     }
   }
 
-  std::vector<Particle<dim>> place(const Site &site) const override
+  /// Each rank throws the dice for all particles, and keeps its own.
+  std::vector<Particle<dim>> place_share(const Site &site, MPI_Comm communicator) const override
   {
     Dice dice({seed, site.pattern.group, site.batch});
     const BoundingBox<dim> box = region.in(site.container);
@@ -91,37 +92,48 @@ public:
     limits::check_particles(section, count > 0 ? "Count" : "Volume fraction",
                             std::min(count > 0 ? count : *fraction * room / site.pattern.room(),
                                      densest / site.pattern.room()));
-    std::vector<Particle<dim>> particles;
+    Dice size_dice = dice;
+    Particle<dim> drawn = site.pattern;
+    unsigned int total = 0;
     double volume = 0;
     const auto wants_more = [&] {
-      return count > 0 ? particles.size() < count
-                       : volume + site.pattern.room() / 2 < *fraction * room;
+      return count > 0 ? total < count : volume + site.pattern.room() / 2 < *fraction * room;
     };
-    while (wants_more() && volume < densest)
+    for (; wants_more() && volume < densest; ++total)
     {
-      particles.emplace_back(site.pattern).scale = draw_scale(dice);
-      volume += particles.back().room();
+      drawn.scale = draw_scale(dice);
+      volume += drawn.room();
     }
-    if (particles.empty())
+    if (total == 0)
       throw section.error("Volume fraction", "this is less than half a particle");
 
+    const BatchShare share(total, communicator);
+    std::vector<Particle<dim>> particles;
     std::vector<Ball<dim>> balls;
-    balls.reserve(particles.size());
-    for (const Particle<dim> &particle : particles)
-      balls.push_back(scatter((1 + clearance) * particle.radius(), box, site.container, dice));
-    if (const double fit = std::pow(push_apart(balls, site.present, box, site.container), dim);
+    for (unsigned int i = 0; i < total; ++i)
+    {
+      drawn.scale = draw_scale(size_dice);
+      const Ball<dim> ball = scatter((1 + clearance) * drawn.radius(), box, site.container, dice);
+      if (!share.holds(i))
+        continue;
+      particles.push_back(drawn);
+      balls.push_back(ball);
+    }
+    if (const double fit =
+            std::pow(push_apart(balls, site.present, box, site.container, communicator), dim);
         fit < 1 || wants_more())
       throw section.error(
           count > 0 ? "Count" : "Volume fraction",
           fmt::format("there is no room for so many. The packing got as far as a volume "
                       "fraction of {:.3g}, which is about {:.0f} of these particles",
-                      fit * volume / room, std::floor(fit * particles.size())));
+                      fit * volume / room, std::floor(fit * total)));
+
     for (std::size_t i = 0; i < particles.size(); ++i)
-    {
       particles[i].position = balls[i].centre;
-      if (!particles[i].is_round() && !section.is_given("Rotation"))
-        particles[i].orientation = dice.orientation<dim>();
-    }
+    for (std::size_t i = 0; i < share.end && !drawn.is_round() && !section.is_given("Rotation");
+         ++i)
+      if (const Rotation orientation = dice.orientation<dim>(); share.holds(i))
+        particles[i - share.begin].orientation = orientation;
     return particles;
   }
 
