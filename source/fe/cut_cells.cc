@@ -88,7 +88,7 @@ public:
       : side(side), gauss(n_points), gauss_1d(QGauss<1>(n_points)),
         generator(gauss_1d, generator_settings(finds_caps)), fine_gauss_1d(QGauss<1>(n_points + 2)),
         fine_generator(fine_gauss_1d, generator_settings(finds_caps)),
-        surface_slices(n_points + 1, n_points), volume_slices(n_points + 2, n_points),
+        surface_slices(n_points + 1, n_points), volume_slices(n_points + 4, n_points),
         moments(2 * n_points - 2), whole_cell(2 * n_points - 1)
   {}
 

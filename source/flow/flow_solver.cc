@@ -22,7 +22,8 @@ unsigned long fingerprint(const CellSet<dim> &cells)
   return Utilities::MPI::sum(sum, cells.communicator);
 }
 
-/// The mean of each column over the points of each cell; zero in a cell without points.
+/// The mean of each column over the fluid of each cell, leaving out points of negative weight. It
+/// is zero in a cell without points.
 template <int dim>
 std::vector<Tensor<1, dim>> cell_means(const FluidQuadrature<dim> &quadrature,
                                        const PointValues &samples)
@@ -30,10 +31,14 @@ std::vector<Tensor<1, dim>> cell_means(const FluidQuadrature<dim> &quadrature,
   std::vector<Tensor<1, dim>> means(quadrature.cells->n_owned());
   for (unsigned int c = 0; c < means.size(); ++c)
   {
-    Tensor<1, dim> sum;
+    double volume = 0;
     for (unsigned int q = quadrature.starts[c]; q < quadrature.starts[c + 1]; ++q)
-      sum += vector_at<dim>(samples, q);
-    means[c] = sum / std::max(quadrature.count(c), 1U);
+      if (const double weight = quadrature.weights[q]; weight > 0)
+      {
+        means[c] += weight * vector_at<dim>(samples, q);
+        volume += weight;
+      }
+    means[c] /= volume > 0 ? volume : 1;
   }
   return means;
 }

@@ -88,7 +88,7 @@ Eigen::Vector3d integrate_ball(const double spacing, Random &random)
     EXPECT_TRUE(BallSlices<dim>::suits(map, body));
     std::vector<Point<dim>> points;
     std::vector<double> weights;
-    BallSlices<dim>(5, 4).add_inside(map, body, points, weights);
+    BallSlices<dim>(7, 4).add_inside(map, body, points, weights);
     for (std::size_t q = 0; q < points.size(); ++q)
     {
       const Tensor<1, dim> x = map(points[q]) - body.centre;
@@ -107,7 +107,8 @@ template <int dim>
 void check_pairs(const Shape<dim> &shape, const double touching_distance)
 {
   Random random;
-  AdaptedMesh<dim> grid({"Generator=hyper_cube", "Arguments=-1 : 1 : true", "Global refinements=3"});
+  AdaptedMesh<dim> grid(
+      {"Generator=hyper_cube", "Arguments=-1 : 1 : true", "Global refinements=3"});
   const CellSet<dim> &cells = *grid.mesh.cells();
   CutCellMatrices<dim> matrices(TensorBasis<dim>::of_degree(2));
   unsigned int n_shared = 0;
@@ -115,9 +116,9 @@ void check_pairs(const Shape<dim> &shape, const double touching_distance)
   {
     const Point<dim> middle = random.point<dim>(-0.1, 0.1);
     const Tensor<1, dim> half = 0.501 * touching_distance * normalised(random.point<dim>());
-    const Bodies<dim> bodies({{0, &shape, middle - half, identity<dim>()},
-                              {1, &shape, middle + half, identity<dim>()}},
-                             {});
+    const Bodies<dim> bodies(
+        {{0, &shape, middle - half, identity<dim>()}, {1, &shape, middle + half, identity<dim>()}},
+        {});
     const CutCells<dim> cut = cut_cells(cells, bodies, 3);
     for (std::size_t i = 0; i < cut.surfaces.size(); ++i)
       if (const auto &rule = cut.region.cut[i]; cut.surfaces[i].size() == 2)

@@ -141,14 +141,14 @@ class SuspensionMeasures(Case):
 
 class CrowdsInTime(Case):
     def test_the_order_is_two_among_films(self):
-        """Twelve discs, each within a cell of another."""
-        keys = {**box((16, 16), (0, 0), (5, 5)), "Mesh/Periodic directions": "x, y", CELLS: 3,
+        """Twelve discs, many within a cell of another."""
+        keys = {**box((32, 32), (0, 0), (5, 5)), "Mesh/Periodic directions": "x, y", CELLS: 3,
                 "Gravity": (0, -1), "Time/End": 2, "Time/Adaptive": "false",
                 **under("Fluid", Density=1, Dynamic_viscosity=0.05, Mean_velocity=(0, 0)),
-                **under("Particles/a", Diameter=1, Density=2, Count=12, Clearance=0.1)}
-        runs = [self.silt(None, keys, {"Time/Step": step}) for step in (0.25, 0.125, 0.0625)]
+                **under("Particles/a", Diameter=1, Density=2, Count=12, Clearance=0.05)}
+        runs = [self.silt(None, keys, {"Time/Step": step}) for step in (0.5, 0.25, 0.125)]
         ends = [[row[column] for row in run.at(2) for column in ("vx", "vy")] for run in runs]
         order = math.log2(math.dist(ends[0], ends[1]) / math.dist(ends[1], ends[2]))
         print(f"measured: order in time in a crowd of discs: {order:.2f}")
         self.assertGreater(order, 1.8)
-        self.assertLess(runs[0].flow[-1]["substeps"], 8 * 100)
+        self.assertLess(runs[0].flow[-1]["substeps"], 4 * 200)

@@ -9,8 +9,9 @@ namespace
 /// The s of each penalty.
 ///
 /// If they depended on the step, so would the error in space, and a study in time would find no
-/// order. So they are those of a steady flow. Only in a very short step does the pressure's yield
-/// to inertia, because each face that gains or loses it would jolt the force.
+/// order. So they are those of a steady flow. But in a very short step each face that gains or
+/// loses the pressure's penalty would jolt the force. So where inertia is over ten times the rest,
+/// that one soon takes the whole s.
 struct Strengths
 {
   template <int dim>
@@ -18,7 +19,8 @@ struct Strengths
                       const unsigned int body, const double share)
   {
     const double steady = scales.steady_strength(h, body, share);
-    return {steady, std::max(steady, scales.strength(h, body, share) / 10)};
+    const double whole = scales.strength(h, body, share);
+    return {steady, std::max(steady, whole * std::min(1., std::pow(whole / (30 * steady), 2)))};
   }
 
   double velocity = 0;
