@@ -5,14 +5,14 @@ import argparse
 import shlex
 from pathlib import Path
 
-from silt_benchmark import dry_bed, lattice, library, methods, ranks, scaling, workloads
+from silt_benchmark import crowd, dry_bed, lattice, library, methods, ranks, scaling, workloads
 from silt_benchmark.running import ROOT, Silt
 
 USUAL = [workloads.ten_cate, workloads.crowds, workloads.operator]
 PARTS = {part.__name__: part for part in (
     *USUAL, scaling.sizes, scaling.counts, scaling.two_ranks, scaling.iterations, scaling.shapes,
     ranks.many_ranks, dry_bed.dry_bed, methods.methods, methods.points, lattice.lattice,
-    library.library)}
+    library.library, crowd.crowd_accuracy, crowd.crowd_growth)}
 
 
 def main() -> None:
@@ -23,7 +23,7 @@ def main() -> None:
     parser.add_argument("--mpiexec", metavar="COMMAND", default="mpirun --oversubscribe",
                         help="Open MPI's launcher")
     parser.add_argument("--baseline", metavar="COMMAND", default="",
-                        help="another program that runs E4, timed in turns with Silt")
+                        help="another program that runs E4, timed beside Silt")
     arguments = parser.parse_args()
     names = list(PARTS) if arguments.parts == ["all"] else arguments.parts
     for name in set(names) - set(PARTS):

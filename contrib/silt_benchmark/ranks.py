@@ -59,12 +59,16 @@ def summary(counts: list[Counter[str]], n_steps: int) -> str:
 def many_ranks(silt: Silt) -> Rows:
     """The largest of each count over the ranks, with fields and a checkpoint after each step."""
     every_step = ("Output/Field interval=0", "Output/Checkpoint interval=0")
-    for n in (4, 8, 16):
-        yield f"{n} ranks, with 2 resolved spheres each", summary(counts_of(
-            silt, n, "many_spheres", *every_step, f"Particles/spheres/Count={2 * n}",
-            f"Mesh/Arguments=1,1,{n} : 0,0,0 : 4,4,{4 * n} : true", f"Time/End={N_STEPS / 100}"),
-            N_STEPS)
-    for n in (4, 8, 16):
+    for n in (2, 4, 8, 16, 32):
+        # A box doubles in one direction after another.
+        times = [2 ** ((n.bit_length() - 1 + axis) // 3) for axis in range(3)]
+        cells, corner = (",".join(str(side * factor) for factor in times) for side in (6, 2.7565))
+        yield f"{n} ranks, with 8 resolved spheres each", summary(counts_of(
+            silt, n, "crowd", *every_step, f"Particles/spheres/Count={8 * n}",
+            "Mesh/Generator=subdivided_hyper_rectangle",
+            f"Mesh/Arguments={cells} : 0,0,0 : {corner} : true", "Time/Adaptive=false",
+            f"Time/End={N_STEPS / 4}", "Time/Step=0.25"), N_STEPS)
+    for n in (2, 8, 32):
         yield f"{n} ranks, with 5,000 dry spheres each", summary(counts_of(
             silt, n, "dry_bed", *every_step, f"Particles/spheres/Count={5000 * n}",
             f"Mesh/Arguments=1,1,1 : 0,0,0 : {0.03 * n},0.03,0.05 : true",

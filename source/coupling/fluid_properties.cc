@@ -183,12 +183,11 @@ void check_weight(const FlowSettings<dim> &flow, const Mesh<dim> &mesh,
 
   const std::string cause = fmt::format(
       "nothing carries the particles' weight in this periodic domain, so fluid and particles "
-      "accelerate together and have no terminal speed. To keep the mixture at rest, set this to "
-      "{:.9g}, or give Fluid/Mean velocity",
+      "accelerate together and have no terminal speed. To keep the mixture at rest, give "
+      "Fluid/Mean velocity, or set this to {:.9g}",
       fmt::join(balancing.begin_raw(), balancing.end_raw(), ", "));
   if (flow.time.is_steady())
-    throw flow.section.error("Mean pressure gradient",
-                             cause + ". With the gradient, run it in time");
+    throw flow.section.error("Mean pressure gradient", cause + ", and run it in time");
   estimate.warnings.push_back(flow.section.place("Mean pressure gradient") + ": " + cause);
   estimate.accelerates = true;
 }

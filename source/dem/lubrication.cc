@@ -90,10 +90,10 @@ std::vector<RigidLink<dim>> Lubrication<dim>::links() const
 }
 
 template <int dim>
-void lubricate(const std::vector<PlacedFilm<dim>> &films,
-               const std::vector<typename LubricationFilm<dim>::Vectors *> &forces,
-               const std::vector<Mobility> &mobilities, const Halo &halo,
-               std::vector<RigidVector<dim>> &velocities)
+[[gnu::flatten]] void lubricate(const std::vector<PlacedFilm<dim>> &films,
+                                const std::vector<typename LubricationFilm<dim>::Vectors *> &forces,
+                                const std::vector<Mobility> &mobilities, const Halo &halo,
+                                std::vector<RigidVector<dim>> &velocities)
 {
   // All films of a particle push at once, so each takes it to be as many times more mobile. Slip
   // and entrainment count as two.

@@ -40,6 +40,44 @@ struct DragLaw
   double inertial;
 };
 
+/// The speed at which the only particle of a dry run can meet a wall. Nothing else can deflect it,
+/// so its motion along walls that are periodic does not count. Nothing if the run is of another
+/// kind.
+template <int dim>
+std::optional<double> lone_impact_speed(const std::vector<GroupStatistics<dim>> &groups,
+                                        const Container<dim> &container,
+                                        const Tensor<1, dim> &gravity, const double duration)
+{
+  if (groups.size() != 1 || groups[0].count != 1 || !container.surroundings.is_dry())
+    return std::nullopt;
+  const Particle<dim> &particle = groups[0].largest;
+  if (particle.kind->motion != Motion::free || particle.kind->mounting.has_loads())
+    return std::nullopt;
+
+  const auto across = [&](Tensor<1, dim> vector) {
+    for (int d = 0; d < dim; ++d)
+      vector[d] *= container.periodicity.period[d] > 0 ? 0 : 1;
+    return vector;
+  };
+  double work = 0;
+  double stream = 0;
+  for (const Facet<dim> &facet : container.walls.all())
+  {
+    if ((facet.normals[0] - across(facet.normals[0])).norm() > 1e-9)
+      return std::nullopt;
+    for (const Point<dim> &corner : facet.corners)
+      work = std::max(work, across(gravity) * (corner - particle.position));
+    if (const auto &velocity = container.boundary(facet).velocity)
+      for (const double share : time_shares)
+        stream = std::max(
+            stream, across(velocity(container.periodicity.wrap(facet.corners[0]), share * duration))
+                        .norm());
+  }
+  // Friction can tip a body up, and let it fall again.
+  work += particle.is_round() ? 0 : across(gravity).norm() * particle.radius();
+  return std::hypot(2 * groups[0].speed, 1.2 * std::sqrt(2 * work)) + stream;
+}
+
 /// The reduced value of two masses or radii, of which zero stands for infinity.
 double reduced(const double a, const double b)
 {
@@ -138,10 +176,18 @@ StiffnessEstimate estimate_stiffness(const std::vector<GroupStatistics<dim>> &gr
   }
 
   StiffnessEstimate result{std::hypot(2 * launch, 1.2 * fall) + stream, {}};
+  const std::optional<double> lone_speed =
+      law.spares_lone_particle ? lone_impact_speed(groups, container, gravity, duration)
+                               : std::nullopt;
+  result.speed = lone_speed.value_or(result.speed);
   for (const GroupStatistics<dim> &group : groups)
     if (duration > 0)
       result.speed = std::max(result.speed, 0.01 * group.smallest.diameter() / duration);
 
+  double reach_of_images = std::numeric_limits<double>::max();
+  for (int d = 0; d < dim; ++d)
+    if (container.periodicity.period[d] > 0)
+      reach_of_images = std::min(reach_of_images, 0.4 * container.periodicity.period[d]);
   const bool are_all_planar = std::all_of(groups.begin(), groups.end(), [](const auto &group) {
     return group.smallest.kind->is_planar_sphere;
   });
@@ -160,7 +206,7 @@ StiffnessEstimate estimate_stiffness(const std::vector<GroupStatistics<dim>> &gr
       const double lightest =
           reduced(at_corner(first.smallest), second ? at_corner(second->smallest) : 0);
       const double heaviest = reduced(mass(first.largest), second ? mass(second->largest) : 0);
-      if (lightest > 0)
+      if (lightest > 0 && !(lone_speed && second && first.largest.radius() < reach_of_images))
         result.material_pairs.push_back({i, j, second == nullptr, reduced(radius, other_radius),
                                          diameter, radius + (second ? other_radius : radius),
                                          lightest, heaviest, result.speed, load,

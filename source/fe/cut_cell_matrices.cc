@@ -143,20 +143,20 @@ CutCellMatrices<dim>::CutCellMatrices(const TensorBasis<dim> &basis, const Tenso
 
 template <int dim>
 void CutCellMatrices<dim>::reinit(const CellMap<dim> &cell_map,
-                                  const std::vector<Point<dim>> &unit_points,
-                                  const Eigen::VectorXd &weights)
+                                  const typename FluidRegion<dim>::CutCell &rule)
 {
-  volumes = &weights;
-  moments.reinit(unit_points);
+  volumes = &rule.weights;
+  moments.reinit(rule.unit_points);
+  true_moments = rule.moments.size() == at_nodes.rows() ? &rule.moments : &plain_moments;
   inverse_jacobians.clear();
   if (cell_map.is_affine())
   {
     inverse_jacobians.push_back(cell_map.inverse_jacobian());
-    plain_moments = moments(weights);
+    plain_moments = moments(rule.weights);
   }
   else
   {
-    for (const Point<dim> &point : unit_points)
+    for (const Point<dim> &point : rule.unit_points)
       inverse_jacobians.push_back(invert(cell_map.jacobian(point)));
     plain_moments.resize(0);
   }
@@ -182,7 +182,7 @@ void CutCellMatrices<dim>::add_term(Contraction &sum, const std::array<int, 2> &
       if (std::abs(inverse[d][e]) < 1e-13 * std::abs(inverse[d][d]))
         inverse[d][e] = 0;
   if (const double factor = of_inverse(inverse); factor != 0)
-    sum.add(plain_moments, factor, derived);
+    sum.add(derived[1] == Contraction::underived ? plain_moments : *true_moments, factor, derived);
 }
 
 template <int dim>

@@ -1,7 +1,6 @@
-#include <silt/fe/ball_slices.h>
-#include <silt/fe/cell_moments.h>
 #include <silt/fe/cut_cells.h>
 #include <silt/fe/facet_cutter.h>
+#include <silt/fe/gap_cutter.h>
 
 #include <deal.II/base/function.h>
 #include <deal.II/base/quadrature_lib.h>
@@ -86,88 +85,19 @@ class CellCutter
 public:
   CellCutter(const unsigned int n_points, const bool finds_caps, const Side side)
       : side(side), gauss(n_points), gauss_1d(QGauss<1>(n_points)),
-        generator(gauss_1d, generator_settings(finds_caps)), fine_gauss_1d(QGauss<1>(n_points + 2)),
-        fine_generator(fine_gauss_1d, generator_settings(finds_caps)),
-        surface_slices(n_points + 1, n_points), volume_slices(n_points + 4, n_points),
-        moments(2 * n_points - 2), whole_cell(2 * n_points - 1)
+        generator(gauss_1d, generator_settings(finds_caps)), gap_cutter(n_points)
   {}
 
   CellRules<dim> cut(const CellMap<dim> &cell_map, const std::vector<const Body<dim> *> &bodies)
   {
     map = &cell_map;
-    if (bodies.size() < 2 || side == Side::inside || !subtract(bodies))
-      cut_box(create_unit_bounding_box<dim>(), bodies, dim == 2 ? 4 : 2);
+    if (side == Side::outside && GapCutter<dim>::suits(cell_map, bodies))
+      return gap_cutter.cut(cell_map, bodies);
+    cut_box(create_unit_bounding_box<dim>(), bodies, dim == 2 ? 4 : 2);
     return std::exchange(rules, {});
   }
 
 private:
-  /// The fluid's moments are the cell's less those of each body's part. That needs a finer rule for
-  /// the parts, since little may be left. Returns false, with nothing done, if the bodies overlap.
-  bool subtract(const std::vector<const Body<dim> *> &bodies)
-  {
-    inner_points.clear();
-    inner_weights.clear();
-    std::vector<const Body<dim> *> cutting;
-    for (const Body<dim> *body : bodies)
-    {
-      const std::size_t n_before = inner_points.size();
-      add_part(*body);
-      if (inner_points.size() > n_before)
-        cutting.push_back(body);
-    }
-    if (cutting.size() < 2 || have_overlap(cutting))
-    {
-      rules = {};
-      if (cutting.size() < 2)
-        cut_box(create_unit_bounding_box<dim>(), cutting, 0);
-      return cutting.size() < 2;
-    }
-
-    moments.reinit(inner_points);
-    const Eigen::VectorXd taken =
-        moments(Eigen::Map<Eigen::VectorXd>(inner_weights.data(), inner_weights.size()));
-    for (unsigned int q = 0; q < whole_cell.size() && taken.sum() < 1; ++q)
-      rules.add_point(*map, whole_cell.point(q), whole_cell.weight(q) - taken[q]);
-    return true;
-  }
-
-  void add_part(const Body<dim> &body)
-  {
-    if (BallSlices<dim>::suits(*map, body))
-    {
-      surface_slices.add_surface(*map, body, rules);
-      volume_slices.add_inside(*map, body, inner_points, inner_weights);
-      return;
-    }
-    fine_generator.generate(PulledBackLevelSet<dim>(*map, body), create_unit_bounding_box<dim>());
-    add_surface(body, fine_generator);
-    const Quadrature<dim> &inside = fine_generator.get_inside_quadrature();
-    inner_points.insert(inner_points.end(), inside.get_points().begin(), inside.get_points().end());
-    inner_weights.insert(inner_weights.end(), inside.get_weights().begin(),
-                         inside.get_weights().end());
-  }
-
-  /// As far as the points of the surfaces' rules show.
-  bool have_overlap(const std::vector<const Body<dim> *> &bodies) const
-  {
-    for (const SurfacePiece<dim> &piece : rules.pieces)
-      for (const Body<dim> *body : bodies)
-        if (body->anchor() != piece.centre &&
-            std::any_of(piece.unit_points.begin(), piece.unit_points.end(), [&](const auto &unit) {
-              return body->shape->level_set()->value(body->to_own_frame((*map)(unit))) < 0;
-            }))
-          return true;
-    return false;
-  }
-
-  void add_surface(const Body<dim> &body, const NonMatching::QuadratureGenerator<dim> &from)
-  {
-    const auto &surface = from.get_surface_quadrature();
-    for (unsigned int q = 0; q < surface.size(); ++q)
-      rules.add_surface_point(*map, body, surface.point(q),
-                              surface.weight(q) * surface.normal_vector(q));
-  }
-
   /// The generator takes one surface. So a box that meets several is split until its parts meet
   /// one.
   void cut_box(const BoundingBox<dim> &box, const std::vector<const Body<dim> *> &bodies,
@@ -204,7 +134,10 @@ private:
     for (const Body<dim> *body : bodies)
     {
       generator.generate(PulledBackLevelSet<dim>(*map, *body), box);
-      add_surface(*body, generator);
+      const auto &surface = generator.get_surface_quadrature();
+      for (unsigned int q = 0; q < surface.size(); ++q)
+        rules.add_surface_point(*map, *body, surface.point(q),
+                                surface.weight(q) * surface.normal_vector(q));
       const Quadrature<dim> &inside = generator.get_inside_quadrature();
       for (unsigned int q = 0; q < inside.size() && side == Side::inside; ++q)
         rules.add_point(*map, inside.point(q), inside.weight(q));
@@ -222,17 +155,7 @@ private:
   /// The generator keeps a pointer to this.
   const hp::QCollection<1> gauss_1d;
   NonMatching::QuadratureGenerator<dim> generator;
-
-  /// For cells that meet several bodies.
-  const hp::QCollection<1> fine_gauss_1d;
-  NonMatching::QuadratureGenerator<dim> fine_generator;
-  const BallSlices<dim> surface_slices;
-  const BallSlices<dim> volume_slices;
-  CellMoments<dim> moments;
-  const QGauss<dim> whole_cell;
-  std::vector<Point<dim>> inner_points;
-  std::vector<double> inner_weights;
-
+  GapCutter<dim> gap_cutter;
   const CellMap<dim> *map = nullptr;
   CellRules<dim> rules;
 };
@@ -317,7 +240,8 @@ CutCells<dim> cut_cells(const CellSet<dim> &cells, const Bodies<dim> &bodies,
       result.region.cut.push_back(
           {c,
            {rules.points.begin(), rules.points.end()},
-           Eigen::Map<Eigen::VectorXd>(rules.volumes.data(), rules.volumes.size())});
+           Eigen::Map<Eigen::VectorXd>(rules.volumes.data(), rules.volumes.size()),
+           std::move(rules.moments)});
       result.surfaces.push_back(std::move(rules.pieces));
     }
   }

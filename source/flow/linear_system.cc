@@ -101,7 +101,7 @@ void LinearSystem<dim>::add_cut_cell(CutCellMatrices<dim> &matrices,
   const auto rows = [&](const PointValues &values) {
     return step.quadrature.rows(values, cut.cell);
   };
-  matrices.reinit((*spaces.cells)[cut.cell], cut.unit_points, cut.weights);
+  matrices.reinit((*spaces.cells)[cut.cell], cut);
   matrices.add_mass(linearisation.reaction);
   if (ingredients.resistance.size() > 0)
     matrices.add_mass(rows(ingredients.resistance).col(0));

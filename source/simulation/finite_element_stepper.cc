@@ -114,15 +114,7 @@ void FiniteElementStepper<dim>::start(const RunContext<dim> &run, const ArchiveR
   for (const char *name : {"flow/scheme", "nitsche", "points/step"})
     if (checkpoint->has(name))
       checkpoint->read(name, previous_size, steps_since_impact);
-  // Nor did it keep the impulses of contacts and films, so with those the scheme starts anew.
-  const auto &owned = run.particles.owned();
-  const bool lacks_impulses =
-      checkpoint->has("nitsche") &&
-      Utilities::MPI::logical_or(
-          std::any_of(owned.begin(), owned.end(), std::mem_fn(&Particle<dim>::has_interacted)),
-          mesh.communicator());
-  if (previous_size == 0 || lacks_impulses)
-    steps_since_impact = 0;
+  steps_since_impact = previous_size > 0 ? steps_since_impact : 0;
 }
 
 template <int dim>

@@ -62,6 +62,7 @@ bool Simulation<dim>::set_up(const ArchiveReader *archive)
     archive->read("step", last_step.number, last_step.time, last_step.size, horizon,
                   earlier_seconds);
 
+  contact.spares_lone_particle = archive == nullptr || archive->has("contact/spared");
   mesh.build(stepper->least_bytes_per_cell());
   system.emplace(input, contact,
                  Container<dim>(mesh.walls(), mesh.periodicity(), mesh.bounding_box(),
@@ -107,6 +108,8 @@ void Simulation<dim>::write_checkpoint()
     save_mesh(archive, mesh);
     if (!snapshot_reasons.empty())
       archive.add_text("snapshot", snapshot_reasons);
+    if (contact.spares_lone_particle)
+      archive.add_numbers("contact/spared", {});
     system->save(archive);
     stepper->save(archive);
     output.save(archive);

@@ -45,7 +45,8 @@ void check_matrices(const unsigned int degree, const double skew, const double b
   const TensorBasis<dim> &basis = TensorBasis<dim>::of_degree(degree);
   const TensorBasis<dim> &lower = TensorBasis<dim>::of_degree(degree - 1);
   CutCellMatrices<dim> matrices(basis, &lower);
-  matrices.reinit(map, points, weights);
+  const typename FluidRegion<dim>::CutCell rule{0, points, weights};
+  matrices.reinit(map, rule);
   matrices.add_mass(2);
   matrices.add_mass(data.col(0));
   matrices.add_diffusion(0.3);
@@ -88,7 +89,7 @@ Eigen::Vector3d integrate_ball(const double spacing, Random &random)
     EXPECT_TRUE(BallSlices<dim>::suits(map, body));
     std::vector<Point<dim>> points;
     std::vector<double> weights;
-    BallSlices<dim>(7, 4).add_inside(map, body, points, weights);
+    BallSlices<dim>(6, 4).add_inside(map, body, points, weights);
     for (std::size_t q = 0; q < points.size(); ++q)
     {
       const Tensor<1, dim> x = map(points[q]) - body.centre;
@@ -124,8 +125,12 @@ void check_pairs(const Shape<dim> &shape, const double touching_distance)
       if (const auto &rule = cut.region.cut[i]; cut.surfaces[i].size() == 2)
       {
         ++n_shared;
-        EXPECT_EQ(rule.unit_points.size(), Utilities::pow(5U, dim));
-        matrices.reinit(cells[rule.cell], rule.unit_points, rule.weights);
+        EXPECT_LE(rule.unit_points.size(), dim == 2 ? 108U : 225U);
+        EXPECT_GT(rule.weights.minCoeff(), 0);
+        for (const Point<dim> &unit : rule.unit_points)
+          for (const Body<dim> &body : bodies.all())
+            EXPECT_GT(body.distance(cells[rule.cell](unit)), -1e-6);
+        matrices.reinit(cells[rule.cell], rule);
         matrices.add_diffusion(std::pow(cells[rule.cell].shortest_edge(), 2 - dim));
         // What is negative must be far below the ghost penalty's 0.002.
         EXPECT_GT(matrices.take().template selfadjointView<Eigen::Lower>().eigenvalues()[0], -2e-4);

@@ -122,3 +122,43 @@ class FictitiousSphere(Case):
             "Method": "fictitious boundary", "Mesh/Adaptation/Cells per diameter": 16,
             "Mesh/Arguments": "7,7,11 : 0,0,0 : 0.1,0.1,0.16 : true"})
         self.assert_within("E4 by fictitious boundary", run.peak("vz"), 0.12224, 0.03)
+
+
+class HinderedSettling(Case):
+    def test_against_yin_and_koch(self):
+        for fraction in (0.1, 0.2, 0.3):
+            found = self.silt("hindered_settling",
+                              {"Particles/spheres/Volume fraction": fraction}).results
+            reference = 0.86 * (1 - found["hindered settling/solid fraction"]) ** 3.8
+            print(f"measured: standard error {found['hindered settling/hindrance error']:.2g}")
+            self.assert_within(f"hindrance at {fraction}", found["hindered settling/hindrance"],
+                               reference, 0.05)
+
+
+class RandomArrays(Case):
+    def test_against_van_der_hoef_and_beetstra(self):
+        inertia = {"Fluid/Equations": "navier-stokes", "Fluid/Dynamic viscosity": 0.05,
+                   "Mesh/Arguments": "20 : 0 : 5 : true"}
+        for fraction, keys, spread in ((0.1, {}, 0.1), (0.3, {}, 0.05), (0.5, {}, 0.05),
+                                       (0.3, inertia, 0.1)):
+            found = self.silt("random_array", keys,
+                              {"Particles/spheres/Volume fraction": fraction}).results
+            solid, reynolds = found["bed/solid fraction"], found["bed/Reynolds number"]
+            void = 1 - solid
+            drag = 10 * solid / void ** 2 + void ** 2 * (1 + 1.5 * sqrt(solid))
+            if keys:
+                drag += (0.413 * reynolds / (24 * void ** 2)
+                         * (1 / void + 3 * solid * void + 8.4 * reynolds ** -0.343)
+                         / (1 + 10 ** (3 * solid) * reynolds ** (-0.5 - 2 * solid)))
+            self.assert_within(f"drag at {fraction}, Re = {reynolds * bool(keys):.0f}",
+                               found["bed/drag"], drag, spread)
+
+
+class ShearedSuspension(Case):
+    def test_against_krieger_and_dougherty(self):
+        for fraction in (0.1, 0.2, 0.3):
+            found = self.silt("sheared_suspension",
+                              {"Particles/spheres/Volume fraction": fraction}).results
+            reference = (1 - found["effective viscosity/solid fraction"] / 0.6) ** -1.5
+            self.assert_within(f"viscosity at {fraction}",
+                               found["effective viscosity/relative viscosity"], reference, 0.1)

@@ -47,7 +47,7 @@ class MixedMethods(Restart, Case):
         for dim, groups, ranks in (
                 (2, (ball(2), bead(2), fines(2)), 1), (3, (ball(3), bead(3), fines(3)), 2),
                 (2, (ball(2), fines(2)), 3), (2, (ball(2, ENVELOPE), fines(2)), 1),
-                (2, (ball(2, "fictitious boundary"), fines(2), {CELLS: 16}), 1)):
+                (2, (ball(2, "fictitious boundary"), fines(2), {CELLS: 8}), 1)):
             run = self.silt(None, periodic(dim), *groups, ranks=ranks)
             first, *later = self.momenta(run, dim)
             thrown = 3 * 1.5 * math.pi / (2 * dim)

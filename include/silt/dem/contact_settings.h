@@ -45,6 +45,8 @@ public:
   double roughness = 1e-3;
   /// In units of the smaller diameter.
   double largest_overlap = 5e-3;
+  /// Release 0.1.0 made a lone particle as stiff as one of a crowd, and its checkpoints stay so.
+  bool spares_lone_particle = true;
   bool has_lubrication;
   Integration integration = Integration::leapfrog;
   double theta = 0.5;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <silt/fe/cell_moments.h>
+#include <silt/fe/fluid_region.h>
 #include <silt/mesh/cell_field.h>
 
 #include <optional>
@@ -16,9 +17,9 @@ public:
   /// Test functions are of this @p basis. Trial functions may also be of the @p lower one.
   explicit CutCellMatrices(const TensorBasis<dim> &basis, const TensorBasis<dim> *lower = nullptr);
 
-  /// The arguments must stay in place. The @p weights are real volumes.
-  void reinit(const CellMap<dim> &cell_map, const std::vector<Point<dim>> &unit_points,
-              const Eigen::VectorXd &weights);
+  /// The @p rule must stay in place. If it has true moments, they serve for diffusion and the
+  /// gradient. The mass keeps to the rule's points, as the history in load() must.
+  void reinit(const CellMap<dim> &cell_map, const typename FluidRegion<dim>::CutCell &rule);
 
   /// (c u, v), with c a number or one at each point.
   void add_mass(double coefficient);
@@ -84,6 +85,7 @@ private:
 
   const Eigen::VectorXd *volumes = nullptr;
   Eigen::VectorXd plain_moments;
+  const Eigen::VectorXd *true_moments = nullptr;
   /// One for an affine cell, and else one for each point.
   std::vector<Tensor<2, dim>> inverse_jacobians;
 };

@@ -56,6 +56,8 @@ struct CellRules
   std::vector<double> volumes;
   std::vector<SurfacePiece<dim>> pieces;
   double unit_area = 0;
+  /// As in FluidRegion::CutCell.
+  Eigen::VectorXd moments;
 };
 
 /// A body in a symmetric place leaves choices between equals to round-off, which differs in other

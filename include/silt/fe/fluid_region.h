@@ -32,6 +32,8 @@ struct FluidRegion
     std::vector<Point<dim>> unit_points;
     /// Real volumes.
     Eigen::VectorXd weights;
+    /// If the rule is only a rough one: the fluid's true CellMoments, up to twice the degree.
+    Eigen::VectorXd moments{};
   };
 
   static FluidRegion everywhere(const CellSet<dim> &cells)

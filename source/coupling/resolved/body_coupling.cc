@@ -69,6 +69,26 @@ void BodyCoupling<dim>::start(const Context &run)
 }
 
 template <int dim>
+void BodyCoupling<dim>::restore(const ArchiveReader &archive)
+{
+  if (archive.has("nitsche") && loop == Loop::implicit)
+    unrecorded_step = archive.numbers("nitsche").front();
+}
+
+/// Release 0.1.0 did not keep it. But contacts and films did what the smooth load leaves
+/// unexplained.
+template <int dim>
+RigidVector<dim> BodyCoupling<dim>::second_impulse(const Particle<dim> &particle) const
+{
+  if (!unrecorded_step || !particle.has_interacted())
+    return particle.trail.second_impulse;
+  const RigidVector<dim> inertia = context->particles.container().surroundings.inertia(particle);
+  return (step.weights.carries_rate ? 1 : -*unrecorded_step) *
+         particle.kind->free_part(inertia.cwiseProduct(particle.acceleration) -
+                                  particle.trail.smooth_load);
+}
+
+template <int dim>
 void BodyCoupling<dim>::note_stress(const FlowResult<dim> &result, const Tensor<2, dim> &of_films)
 {
   stress = {{}, of_films};
@@ -269,7 +289,7 @@ void BodyCoupling<dim>::end_step(Particles &moved, FlowResult<dim> &result)
         weights_of(i).next_second(particle.momentum(particle.velocity),
                                   before.momentum(before.velocity), before.trail.second),
         step.weights.next_second(RigidVector<dim>(RigidVector<dim>::Zero()),
-                                 RigidVector<dim>(-impulse), before.trail.second_impulse),
+                                 RigidVector<dim>(-impulse), second_impulse(before)),
         contacts.smooth_load(before, particle, hydrodynamic_loads[i],
                              context->particles.container().surroundings, step.time.size),
         seen[i].trail.resolution};
@@ -279,6 +299,7 @@ void BodyCoupling<dim>::end_step(Particles &moved, FlowResult<dim> &result)
   }
   for (const auto &boundary : boundaries)
     boundary->end_step(moved, result);
+  unrecorded_step.reset();
   note_stress(result, contacts.lubrication().force_moments(velocities));
   result.velocity_integral += Utilities::MPI::sum(momentum, context->mesh.communicator());
   result.volume += Utilities::MPI::sum(volume, context->mesh.communicator());

@@ -21,24 +21,6 @@ double speed_of(const FlowVector &vector)
     square += vector.block(d).norm_sqr();
   return std::sqrt(square);
 }
-
-/// A rule with fitted weights has points inside the bodies. To those a thin film's shear continues
-/// as a speed far beyond any in the fluid, and the rule's errors in convection with it would make
-/// the system indefinite.
-template <int dim>
-void limit_transport(const FluidQuadrature<dim> &quadrature, PointValues &transport)
-{
-  for (const auto &cut : quadrature.region.cut)
-    if (cut.weights.minCoeff() < 0)
-    {
-      auto rows = quadrature.rows(transport, cut.cell);
-      const double mean_square = cut.weights.dot(rows.rowwise().squaredNorm()) / cut.weights.sum();
-      const double limit = 3 * std::sqrt(std::max(mean_square, 0.));
-      for (auto row : rows.rowwise())
-        if (row.norm() > limit)
-          row *= limit / row.norm();
-    }
-}
 } // namespace
 
 template <int dim>
@@ -190,8 +172,6 @@ void NonlinearSolver<dim>::linearise_about(const PointValues &velocity, const Po
   PointValues transport = velocity - convection.map_velocity;
   for (int d = 0; d < dim && convection.frame; ++d)
     transport.col(d).array() -= frame_velocity[d];
-  if (reaction > 0)
-    limit_transport(step.quadrature, transport);
   system = std::make_shared<System>(step, ingredients, reaction, transport, gradient);
   if (mean)
     mean->relinearise(*system, *norm);

@@ -26,7 +26,7 @@ PressureProblem<dim> problem_of(const LinearSystem<dim> &system, const FormOfCel
   for (const auto &cut : step.quadrature.region.cut)
   {
     const ScalarForm<dim> form = form_of(cut.cell);
-    matrices.reinit((*step.spaces.cells)[cut.cell], cut.unit_points, cut.weights);
+    matrices.reinit((*step.spaces.cells)[cut.cell], cut);
     matrices.add_mass(form.reaction);
     matrices.add_diffusion(form.diffusion[0][0]);
     matrices.add_drift(form.drift);

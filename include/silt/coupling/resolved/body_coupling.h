@@ -35,6 +35,7 @@ public:
   }
   std::optional<CellsNeeded> cells_for(double reynolds) const override;
   void start(const Context &run) override;
+  void restore(const ArchiveReader &archive) override;
   void add_to(Estimate &estimate) const override;
   double longest_step() const override;
 
@@ -87,8 +88,9 @@ private:
   }
   RigidVector<dim> earlier_impulses(const unsigned int i) const
   {
-    return -step.weights.past[1] * owned()[i].trail.second_impulse;
+    return -step.weights.past[1] * second_impulse(owned()[i]);
   }
+  RigidVector<dim> second_impulse(const Particle<dim> &particle) const;
 
   typename BodyAleMap<dim>::Travel travel_of(const Particle<dim> &particle) const;
   void place(const Particles &particles);
@@ -110,6 +112,8 @@ private:
   std::optional<BodyEquations<dim>> body_equations;
   std::optional<SteadyFrame<dim>> frame;
   CouplingStep step;
+  /// The size of the last step, if a checkpoint without its impulses has just been restored.
+  std::optional<double> unrecorded_step;
 
   /// The particles as the fluid last saw them, with copies, and their velocities.
   Halo halo;
