@@ -209,7 +209,8 @@ void generate_mesh(const Section &section, const std::string &generator,
   if (const std::size_t flag = text.rfind("true");
       dim == 3 && (name == "hyper_L" || name == "hyper_cube_slit") && flag != std::string::npos)
   {
-    section.warn("Arguments", "deal.II does not number this generator's faces in 3D. All have id 0");
+    section.warn("Arguments",
+                 "deal.II does not number this generator's faces in 3D. All have id 0");
     text.replace(flag, 4, "false");
   }
   try

@@ -131,7 +131,8 @@ KrylovOutcome run_cycle(const LinearMap &precondition, const LinearMap &multiply
     directions.emplace_back(direction);
     multiply(latest, direction);
     auto column = triangle.col(n);
-    column.head(n + 2) = orthonormalise(latest, basis, n < 12 && std::is_same_v<Number, float> ? &defect : nullptr);
+    column.head(n + 2) =
+        orthonormalise(latest, basis, n < 12 && std::is_same_v<Number, float> ? &defect : nullptr);
     for (unsigned int i = 0; i <= n; ++i)
     {
       if (i == n)

@@ -11,7 +11,8 @@ HELD = "Fluid/Mean velocity"
 
 def falling(dim, **more):
     """One particle in a periodic box."""
-    return {**box([4] * dim, [0] * dim, [4] * dim), "Mesh/Periodic directions": "x,y,z"[:2 * dim - 1],
+    return {**box([4] * dim, [0] * dim, [4] * dim),
+            "Mesh/Periodic directions": "x,y,z"[:2 * dim - 1],
             "Gravity": [0] * (dim - 1) + [-1], CELLS: 4, HELD: [0] * dim,
             **under("Fluid", Density=1, Dynamic_viscosity=0.5),
             **under("Particles/a", Diameter=1, Density=2, Positions=[2.1] * dim, **more)}

@@ -60,7 +60,8 @@ class SuspensionMeasures(Case):
             run = self.silt(None, dry_box(dim, 8.8), {
                 "Time/End": 1, "Time/Step": 1, "Mesh/Periodic directions": "x,y,z"[:2 * dim - 1]},
                 under("Particles/a", Diameter=1, Density=1, Insertion="lattice", Spacing=1.1),
-                under("Postprocessors/g", Type="pair distribution", Range=1.75, Bins=3), ranks=ranks)
+                under("Postprocessors/g", Type="pair distribution", Range=1.75, Bins=3),
+                ranks=ranks)
             density = (8 ** dim - 1) / 8.8 ** dim
             ball = math.pi * (1 if dim == 2 else 4 / 3)
             counts = [row["g"] * density * ball * ((row["distance"] + 0.125) ** dim
@@ -74,8 +75,8 @@ class SuspensionMeasures(Case):
                               ("nitsche", {"Shape": "ellipsoid", "Semi-axes": (0.5, 0.4)})):
             run = self.silt(None, shear_cell(2, 8, 8), {"Method": method},
                             under("Particles/a", Density=1, Positions=(3.9, 1.2), **shape),
-                            under("Postprocessors/p", Type="phase profiles", Direction="y", Bins=32),
-                            ranks=2)
+                            under("Postprocessors/p", Type="phase profiles", Direction="y",
+                                  Bins=32), ranks=2)
             rows = run.table("profiles/p.csv")
             self.assertAlmostEqual(sum(row["solid fraction"] for row in rows) / 32,
                                    run.results["mu/solid fraction"])
@@ -94,7 +95,8 @@ class SuspensionMeasures(Case):
                 "Mesh/Periodic directions": "x, y, z", CELLS: 5, "Postprocessors/b/Type": "bed"},
                 under("Particles/a", Diameter=1, Motion="fixed", Positions=[0.7] * 3)).results
             self.assert_within("drag", found["b/drag"], 7.442 * (1 - 0.216), 0.005)
-            self.assert_within("permeability", found["b/permeability"], 1 / 18 / 0.216 / 7.442, 0.005)
+            self.assert_within("permeability", found["b/permeability"], 1 / 18 / 0.216 / 7.442,
+                               0.005)
 
     def test_averages_have_the_errors_of_their_signal_and_survive_a_resume(self):
         """Two discs sway. One's speed has a mean of 0.3, and changes over a few units of time."""
@@ -121,7 +123,8 @@ class SuspensionMeasures(Case):
             self.assertAlmostEqual(resumed.results[name], found[name], places=6)
 
     def test_the_report_draws_the_averages(self):
-        run = self.silt("sheared_suspension", {"Time/End": 0.1, "Particles/spheres/Volume fraction": 0.02})
+        run = self.silt("sheared_suspension",
+                        {"Time/End": 0.1, "Particles/spheres/Volume fraction": 0.02})
         subprocess.run([sys.executable, DECKS.parent / "contrib" / "silt-report", run.directory],
                        check=True, capture_output=True)
         page = (run.directory / "report" / "index.html").read_text()
@@ -129,12 +132,13 @@ class SuspensionMeasures(Case):
             self.assertIn(title, page)
 
     def test_what_cannot_be_measured_is_refused(self):
-        disc = {**shear_cell(2, 8, 8), **under("Particles/a", Diameter=1, Density=1, Positions=(0, 0))}
+        disc = {**shear_cell(2, 8, 8),
+                **under("Particles/a", Diameter=1, Density=1, Positions=(0, 0))}
         for keys, cause in (
                 ({"Method": "fictitious boundary"}, "know the stresslet"),
                 ({"Postprocessors/s/Type": "hindered settling"}, "needs Gravity"),
                 (under("Postprocessors/b", Type="bed", Group="aa"), 'Did you mean "a"'),
-                (under("Postprocessors/g", Type="pair distribution", Range=5), "half of each period"),
+                (under("Postprocessors/g", Type="pair distribution", Range=5), "half of each"),
                 (under("Postprocessors/p", Type="phase profiles", Direction="z"), "has no z")):
             self.assert_message(self.silt(None, disc, keys, status=2), "Postprocessors/", cause)
 

@@ -17,7 +17,7 @@ public:
   Couplings(const Section &root, FlowSettings<dim> &flow,
             const std::map<std::string, Groups<dim>> &methods);
 
-  void start(const RunContext<dim> &run, const FlowSolver<dim> &flow);
+  void start(const RunContext<dim> &run, const FlowSolver<dim> &fluid);
 
   /// Call this whenever the system has accepted a step.
   void share_out_particles();
