@@ -185,6 +185,7 @@ void BallContacts<dim>::evaluate(const double substep)
   measure_clearance();
   update_close_pairs();
   Tensor<2, dim> moments;
+  double widest = contact_forces.widest_overlap;
   for (std::size_t begin = 0; begin < close_pairs.size(); begin += batch_size)
   {
     const std::size_t n_near =
@@ -216,12 +217,14 @@ void BallContacts<dim>::evaluate(const double substep)
       const Axial lever = cross_product_3d(resized<3>(contact.normal), resized<3>(load.force));
       add_load(contact_forces.loads[pair.first], load.force, first_arm * lever + load.torque);
       add_load(contact_forces.loads[pair.second], -load.force, second_arm * lever - load.torque);
+      widest = std::max(widest, contact.overlap);
       for (int d = 0; d < dim; ++d)
         moments[d] += load.force[d] * contact.distance * contact.normal;
       contact_forces.involved[pair.first][0] = contact_forces.involved[pair.second][0] = true;
     }
   }
   contact_forces.force_moments += moments;
+  contact_forces.widest_overlap = widest;
 }
 
 template class BallContacts<2>;

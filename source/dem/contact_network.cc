@@ -42,7 +42,7 @@ void ContactNetwork<dim>::evaluate(const double time, const double substep)
     lists.halo.update(shapes.poses);
   std::fill(loads.begin(), loads.end(), RigidVector<dim>::Zero());
   clearance = law.has_given_substep() ? 0 : std::numeric_limits<double>::max();
-  closing_rate = 0;
+  closing_rate = this->widest_overlap = this->shapes_closing_speed = 0;
   this->force_moments = 0;
   this->films.clear();
   this->film_forces.clear();

@@ -26,6 +26,9 @@ public:
              const std::vector<HydrodynamicLoad<dim>> &hydrodynamic_loads, const TimeStep &step,
              const Container<dim> &container, const ContactSettings<dim> &law)
       : result{start.particles, {}}, step(step), container(container), law(law),
+        has_balls(!law.has_shapes ||
+                  std::any_of(law.shapes.begin(), law.shapes.end(),
+                              [](const Shape<dim> *shape) { return shape->is_ball(); })),
         lead(law.integration == ContactSettings<dim>::Integration::leapfrog &&
                      !law.model().is_impulsive()
                  ? 0.5
@@ -144,10 +147,21 @@ private:
     });
   }
 
+  /// Any two balls are taken to meet head on, so that none of their pairs needs to be looked at.
+  double relative_frequency() const
+  {
+    if (law.has_given_substep())
+      return 1;
+    return law.model().relative_frequency(
+        network->widest_overlap,
+        std::max(network->shapes_closing_speed,
+                 has_balls ? 2 * std::sqrt(control.own_square_speed()) : 0));
+  }
+
   /// Also renews the lists of neighbours, if they would not last through the substep.
   double choose_substep()
   {
-    if (!control.gather(network->clearance, network->closing_rate))
+    if (!control.gather(network->clearance, network->closing_rate, relative_frequency()))
       fail_together(container.communicator, [&] { blame_a_particle(); });
     if (control.renews_lists(!network->is_empty()))
     {
@@ -275,6 +289,7 @@ private:
   const TimeStep step;
   const Container<dim> &container;
   const ContactSettings<dim> &law;
+  const bool has_balls;
 
   /// The grains' velocities are predicted this share of a substep ahead, for a substep of this
   /// size.

@@ -7,6 +7,15 @@ namespace silt
 {
 namespace
 {
+/// The output function of SplitMix64. A ball's random numbers then depend on its id alone.
+std::uint64_t scrambled(std::uint64_t bits)
+{
+  bits += 0x9e3779b97f4a7c15U;
+  bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9U;
+  bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebU;
+  return bits ^ (bits >> 31U);
+}
+
 template <int dim>
 class Packer
 {
@@ -98,6 +107,54 @@ public:
       list_neighbours();
   }
 
+  /// One sweep, in which every other ball, on average, tries a random step. It is taken only if
+  /// neither end meets either end of another's. That rule is its own reverse, so all balls can move
+  /// at once and in detailed balance.
+  void shuffle(const unsigned int sweep)
+  {
+    bool lists_are_stale = false;
+    for (unsigned int i = 0; i < n_loose; ++i)
+      lists_are_stale |= balls[i].centre.distance(listed_at[i]) >
+                         (skin - stride * std::sqrt(1. * dim)) * balls[i].radius;
+    if (Utilities::MPI::logical_or(lists_are_stale, communicator))
+      list_neighbours();
+
+    std::vector<Point<dim>> targets(n_owned);
+    for (unsigned int i = 0; i < n_owned; ++i)
+    {
+      targets[i] = balls[i].centre;
+      const std::uint64_t key = scrambled((std::uint64_t{sweep} << 32U) + balls[i].id);
+      for (int d = 0; d < dim && i < n_loose && key % 2 == 0; ++d)
+        targets[i][d] += stride * balls[i].radius *
+                         (std::ldexp(static_cast<double>(scrambled(key + d) >> 11U), -52) - 1);
+    }
+    std::vector<int> is_blocked(halo.size());
+    halo.update(balls);
+    halo.update(targets);
+    for (const auto &[i, j, image] : pairs)
+    {
+      const auto meet = [least = balls[i].radius + balls[j].radius, &shift = shifts[image]](
+                            const Point<dim> &first, const Point<dim> &second) {
+        return (second + shift - first).norm_square() < least * least;
+      };
+      if (meet(targets[i], targets[j]) || meet(targets[i], balls[j].centre) ||
+          meet(balls[i].centre, targets[j]))
+        is_blocked[i] = is_blocked[j] = 1;
+    }
+    halo.compress(is_blocked);
+
+    double n_moved = 0;
+    for (unsigned int i = 0; i < n_loose; ++i)
+      if (is_blocked[i] == 0 && targets[i] != balls[i].centre && has_room(i, targets[i]))
+      {
+        balls[i].centre = targets[i];
+        ++n_moved;
+      }
+    const double share =
+        Utilities::MPI::sum(n_moved, communicator) / Utilities::MPI::sum(n_loose, communicator);
+    stride = std::clamp(stride * (1 + (share - 0.15) / (2 + 0.1 * sweep)), 1e-4, skin / 2);
+  }
+
   std::vector<Ball<dim>> balls;
   double energy = 0;
   double fit = 1;
@@ -109,6 +166,17 @@ private:
   static constexpr double skin = 0.4;
   /// Of the pushes between balls, in the largest radius.
   static constexpr double resolution = 0x1p-44;
+
+  bool has_room(const unsigned int i, const Point<dim> &centre)
+  {
+    const double radius = balls[i].radius;
+    for (int d = 0; d < dim; ++d)
+      if (!Region<dim>::wraps(box, container, d) &&
+          (centre[d] - box.lower_bound(d) < radius || box.upper_bound(d) - centre[d] < radius))
+        return false;
+    find_wall_points(facets[i], centre, radius, points);
+    return points.empty();
+  }
 
   /// The push between things at @p distance that should be @p wanted apart.
   double press(const double distance, const double wanted)
@@ -142,6 +210,8 @@ private:
   const Container<dim> &container;
   MPI_Comm communicator;
   double unit = 0;
+  /// The longest random step along an axis, in radii.
+  double stride = skin / 2;
   Halo halo;
   const std::vector<Tensor<1, dim>> shifts;
   std::vector<Tensor<1, dim>> velocities;
@@ -156,7 +226,7 @@ private:
 template <int dim>
 double push_apart(std::vector<Ball<dim>> &balls, const std::vector<Ball<dim>> &obstacles,
                   const BoundingBox<dim> &box, const Container<dim> &container,
-                  MPI_Comm communicator)
+                  MPI_Comm communicator, const unsigned int n_shuffles)
 {
   // Neighbours go to one rank, and come back by their ids.
   struct Traveller
@@ -181,6 +251,8 @@ double push_apart(std::vector<Ball<dim>> &balls, const std::vector<Ball<dim>> &o
     owned.push_back({obstacle.centre, obstacle.radius, numbers::invalid_unsigned_int});
   Packer<dim> packer(std::move(owned), travellers.size(), box, container, communicator);
   packer.relax();
+  for (unsigned int sweep = 0; sweep < n_shuffles && packer.fit >= 1; ++sweep)
+    packer.shuffle(sweep);
 
   std::vector<std::vector<Ball<dim>>> returning(Utilities::MPI::n_mpi_processes(communicator));
   for (std::size_t i = 0; i < travellers.size(); ++i)
@@ -202,7 +274,7 @@ double push_apart(std::vector<Ball<dim>> &balls, const std::vector<Ball<dim>> &o
 }
 
 template double push_apart(std::vector<Ball<2>> &, const std::vector<Ball<2>> &,
-                           const BoundingBox<2> &, const Container<2> &, MPI_Comm);
+                           const BoundingBox<2> &, const Container<2> &, MPI_Comm, unsigned int);
 template double push_apart(std::vector<Ball<3>> &, const std::vector<Ball<3>> &,
-                           const BoundingBox<3> &, const Container<3> &, MPI_Comm);
+                           const BoundingBox<3> &, const Container<3> &, MPI_Comm, unsigned int);
 } // namespace silt

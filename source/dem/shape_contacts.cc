@@ -334,6 +334,15 @@ void ShapeContacts<dim>::press(const std::array<Side, 2> &sides, const Separatio
   contact.is_new = !link.history.is_touching;
   contact_forces.note_gap(can_yield, separation.gap, contact.diameter, *first.grain, second.id,
                           !second.grain);
+  if (can_yield)
+  {
+    double speed = std::abs(linear_part<dim>(first.velocity - second.velocity) * separation.normal);
+    for (const Side &side : sides)
+      if (side.grain && !lists.grains[*side.grain].is_round)
+        speed += angular_part<dim>(side.velocity).norm() * lists.grains[*side.grain].radius;
+    contact_forces.shapes_closing_speed = std::max(contact_forces.shapes_closing_speed, speed);
+    contact_forces.widest_overlap = std::max(contact_forces.widest_overlap, contact.overlap);
+  }
   link.history.is_touching =
       can_yield && contact.overlap > roughness - lists.range * contact.diameter / 2;
   if (!link.history.is_touching)

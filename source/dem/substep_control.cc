@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <utility>
 
 namespace silt
 {
@@ -13,12 +14,21 @@ SubstepControl::SubstepControl(const double step, const double contact_substep,
       communicator(communicator)
 {}
 
-bool SubstepControl::gather(const double clearance, const double closing_rate)
+bool SubstepControl::gather(const double clearance, const double closing_rate,
+                            const double frequency)
 {
+  own[highest_frequency] = frequency;
   own[fastest_closing] = closing_rate;
   own[negated_clearance] = -clearance;
   MPI_Allreduce(own.data(), all.data(), n_notes, MPI_DOUBLE, MPI_MAX, communicator);
   own[square_displacement] = own[square_speed] = 0;
+
+  recent_frequency = std::max(recent_frequency, all[highest_frequency]);
+  if (all[highest_frequency] > provided_frequency)
+    provided_frequency = std::min(1., 1.2 * all[highest_frequency]);
+  if (++n_gathered % 128 == 0)
+    provided_frequency = std::clamp(1.02 * std::exchange(recent_frequency, 0),
+                                    std::max(provided_frequency / 2, 1. / 6), 1.);
   return std::isfinite(all[square_speed] + all[added_speed] + all[largest_acceleration]);
 }
 
@@ -35,7 +45,8 @@ double SubstepControl::longest(const bool has_neighbours) const
   if (!has_neighbours)
     return std::min(most, time_to_travel(0.45 * skin()));
   const double clearance = std::min(-all[negated_clearance], skin());
-  const double touching = std::min(contact_substep, time_to_travel(0.01 * diameter));
+  const double touching =
+      std::min(contact_substep / provided_frequency, time_to_travel(0.01 * diameter));
   if (clearance <= 0)
     return std::min(most, touching);
   // Films are taken by a rule of first order, so a step keeps some substeps.

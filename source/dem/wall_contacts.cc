@@ -119,6 +119,7 @@ void WallContacts<dim>::press(const unsigned int i, const WallPoint<dim> &point,
     return;
   }
   contact_forces.involved[i][0] = true;
+  contact_forces.widest_overlap = std::max(contact_forces.widest_overlap, contact.overlap);
 
   const Tensor<1, dim> arm = grain.radius * point.normal;
   contact.normal = point.normal;

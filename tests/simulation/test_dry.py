@@ -303,6 +303,16 @@ class Insertions(Case):
         self.assertEqual(len(rows), 81)
         self.assertTrue(all(0.225 < row["x"] < 0.775 and row["y"] < 0.575 for row in rows))
 
+    def test_shuffles_keep_to_the_region_and_clear_of_others(self):
+        post = under("Particles/post", Diameter=0.3, Motion="fixed", Positions="0.5, 0.3")
+        rows = self.pack(2, post, Diameter=0.05, Count=60, Region="0.2, 0 : 0.8, 0.6",
+                         Size_distribution="uniform", Size_spread=0.3, Shuffles=2000).at(0)
+        self.assert_apart(rows)
+        self.assertTrue(all(0.21 < row["x"] < 0.79 and 0.01 < row["y"] < 0.59 for row in rows))
+        rows = self.pack(2, under("Mesh", Generator="hyper_ball", Arguments="0,0 : 1 : true"),
+                         Diameter=0.1, Count=50, Shuffles=5000).at(0)
+        self.assertLess(max(hypot(row["x"], row["y"]) for row in rows), 0.95)
+
     def test_a_packing_in_a_round_mesh(self):
         rows = self.pack(2, under("Mesh", Generator="hyper_ball", Arguments="0,0 : 1 : true"),
                          Diameter=0.1, Volume_fraction=0.5).at(0)

@@ -19,7 +19,7 @@ class Substeps(Case):
                            0.15 * 9.81 * (0.6 * math.cos(slope) - math.sin(slope)), 0.01)
         self.assert_within("riding", run.last["vx"], 0.6, 0.01)
         self.assertLess(max(row["overlap"] for row in run.flow), 0.005)
-        self.assertLess(run.flow[-1]["substeps"], 2e5)
+        self.assertLess(run.flow[-1]["substeps"], 1.2e5)
 
     def test_a_lone_ball_keeps_to_the_largest_overlap_from_any_height(self):
         for height in (0.6, 3, 9):
@@ -28,6 +28,25 @@ class Substeps(Case):
                 "Time/End": 5, "Time/Step": 1},
                 under("Particles/a", Diameter=1, Density=1, Positions=(5, height)))
             self.assertTrue(0.0003 < max(row["overlap"] for row in run.flow) < 0.005)
+
+    def test_a_ball_that_strikes_one_at_rest_is_followed_as_closely_as_ever(self):
+        """Substeps have grown long when the second ball lands. Its rebound is that of short ones."""
+        for shape in ({"Diameter": 1}, {"Shape": "ellipsoid", "Semi-axes": (0.6, 0.6, 0.5)}):
+            keys = {**box((1, 1, 1), (0, 0, 0), (4, 4, 4)), "Method": "dry", "Time/End": 1.9,
+                    "Time/Step": 1.9, "Gravity": (0, 0, -1), "Contact/Restitution": 0.6,
+                    **under("Particles/a", Density=1, Positions="1, 1, 0.5; 3, 3, 2", **shape)}
+            chosen, short = self.silt(None, keys), self.silt(None, keys, {"Contact/Substep": 2e-5})
+            self.assert_within("rebound", chosen.particle(1)[-1]["vz"],
+                               short.particle(1)[-1]["vz"], 0.01)
+
+    def test_a_bed_at_rest_takes_longer_substeps_and_stays_at_rest(self):
+        run = self.silt(None, box((1, 1, 1), (0, 0, 0), (3.3, 3.3, 8)), {
+            "Method": "dry", "Gravity": (0, 0, -1), "Time/End": 30, "Time/Step": 1,
+            "Contact/Restitution": 0.3, "Contact/Rolling friction": 0.2},
+            under("Particles/a", Diameter=1, Density=1, Count=30))
+        counts = [b["substeps"] - a["substeps"] for a, b in zip(run.flow, run.flow[1:])]
+        self.assertLess(counts[-1], 0.6 * max(counts))
+        self.assertLess(max(abs(row["vz"]) for row in run.at(30)), 1e-3)
 
     def test_a_suspension_strides_until_something_touches(self):
         run = self.silt("crowd", {"Time/End": 1.5})

@@ -70,6 +70,18 @@ class SuspensionMeasures(Case):
             for count, expected in zip(counts, (2 * dim, 0, 4 if dim == 2 else 12), strict=True):
                 self.assertAlmostEqual(count, expected)
 
+    def test_shuffles_give_the_contact_value_of_hard_spheres_on_any_ranks(self):
+        runs = [self.silt(None, dry_box(3, 15), {
+            "Time/End": 1, "Time/Step": 1, "Mesh/Periodic directions": "x, y, z"},
+            under("Particles/a", Diameter=1, Density=1, Volume_fraction=0.3, Clearance=0,
+                  Shuffles=1500),
+            under("Postprocessors/g", Type="pair distribution", Range=1.08, Bins=2), ranks=ranks)
+            for ranks in (1, 3)]
+        self.assertEqual(runs[0].at(0), runs[1].at(0))
+        # By Carnahan and Starling, with the slope of Percus and Yevick to the middle of the bin.
+        contact = (1 - 0.15) / 0.7 ** 3 - 0.02 * 4.5 * 0.3 * 1.3 / 0.7 ** 3
+        self.assert_within("g at contact", runs[0].results["g/contact value"], contact, 0.08)
+
     def test_profiles_follow_the_shear_and_hold_all_the_solid(self):
         for method, shape in (("nitsche", {"Diameter": 1}), ("force coupling", {"Diameter": 1}),
                               ("nitsche", {"Shape": "ellipsoid", "Semi-axes": (0.5, 0.4)})):

@@ -47,6 +47,9 @@ struct ContactForces
   /// While that is positive: the fastest that a gap between balls, or to a wall, changes, as a
   /// share of itself.
   double closing_rate = 0;
+  /// The largest Contact::overlap, and how fast any shape can close on what it is about to touch.
+  double widest_overlap = 0;
+  double shapes_closing_speed = 0;
   /// Of contact: the sum of each force on a particle times its arm. The force's component is the
   /// row.
   Tensor<2, dim> force_moments;

@@ -122,6 +122,13 @@ public:
       task.load = load(task.contact, *task.memory);
   }
 
+  /// While no contact has a larger @p overlap or @p closing_speed, the springs swing at most this
+  /// many times as fast as in the hardest meeting. Below one, substeps are longer.
+  virtual double relative_frequency(double /*overlap*/, double /*closing_speed*/) const
+  {
+    return 1;
+  }
+
   /// How far the model acts before surfaces touch, in units of the smaller diameter.
   virtual double range() const { return 0; }
 

@@ -71,9 +71,10 @@ private:
                                   unsigned int serial, unsigned int other);
   Body<dim> body_of(unsigned int grain) const;
   Side side_of(const Body<dim> &body, const PlacedHull<dim> &part) const;
+  /// It is a little more than contact needs, so that an impact is seen before it comes.
   double reach_between(double diameter, double resolution) const
   {
-    return std::max(lists.range * diameter / 2, resolution);
+    return std::max((lists.range / 2 + 0.02) * diameter, resolution);
   }
   void evaluate_pair(std::size_t p, double substep, ContactForces<dim> &contact_forces);
   void evaluate_walls(std::size_t w, double time, double substep,

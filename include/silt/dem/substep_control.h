@@ -10,7 +10,8 @@ namespace silt
 /// Divides a step into substeps, the same on all ranks, and tells when the lists of neighbours must
 /// be renewed.
 ///
-/// Where surfaces touch, the contacts' substep holds. While all are apart, a substep closes only a
+/// Where surfaces touch, the contacts' substep holds, or a longer one while all contacts are gentle
+/// and therefore soft. While all are apart, a substep closes only a
 /// small part of any gap, and with no neighbours at all it may use up the lists' skin.
 ///
 /// A safe substep takes the narrowest gap to close at the largest speed. But in a suspension narrow
@@ -38,6 +39,9 @@ public:
   /// For what ContactForces::closing_rate does not know, or what may start suddenly.
   void forbid_strides() { own[strides_forbidden] = 1; }
 
+  /// The largest square of a speed that this rank has seen since the last gather().
+  double own_square_speed() const { return own[square_speed]; }
+
   /// Notes the squares of a particle's displacement since the lists were made, and of its speed.
   void observe(const double displacement, const double speed)
   {
@@ -46,8 +50,8 @@ public:
   }
 
   /// Combines the notes of all ranks before a substep, with those of ContactForces. Returns
-  /// whether they are finite. Collective.
-  bool gather(double clearance, double closing_rate);
+  /// whether they are finite. The @p frequency is ContactModel::relative_frequency(). Collective.
+  bool gather(double clearance, double closing_rate, double frequency);
 
   /// Whether the lists would not last through the substep. If so, they count as renewed.
   bool renews_lists(bool has_neighbours);
@@ -66,6 +70,7 @@ private:
     least_rate,
     fastest_closing,
     strides_forbidden,
+    highest_frequency,
     n_notes
   };
 
@@ -79,5 +84,11 @@ private:
   std::array<double, n_notes> own{};
   std::array<double, n_notes> all{};
   double previous = 0;
+
+  /// The relative frequency that the substep is made for. It rises at once, but falls only after
+  /// several swings, because a substep that followed the swings would feed them.
+  double provided_frequency = 1;
+  double recent_frequency = 0;
+  unsigned int n_gathered = 0;
 };
 } // namespace silt

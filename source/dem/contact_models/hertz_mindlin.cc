@@ -50,10 +50,21 @@ public:
       double overlap = material_pair.overlap;
       for (int i = 0; i < 20; ++i)
         overlap *= std::pow(needed_modulus(material_pair, overlap) / pair.modulus, 0.4);
+      least_peak = std::min(least_peak, overlap);
+      least_speed = std::min(least_speed, material_pair.speed);
       const double slope = exponent() * pair.modulus * width(material_pair.radius, overlap);
       substep = std::min(substep, spring_substep(slope, material_pair.lightest, pair.damping));
     }
     return substep;
+  }
+
+  /// Between spheres, an impact's overlap goes with the speed to the power of 4/5, and the
+  /// frequency with the fourth root of the overlap.
+  double relative_frequency(const double overlap, const double closing_speed) const override
+  {
+    if (are_discs || !(least_speed > 0))
+      return 1;
+    return std::sqrt(std::sqrt(overlap / least_peak + std::pow(closing_speed / least_speed, 0.8)));
   }
 
   ContactLoad<dim> load(const Contact<dim> &contact, ContactMemory<dim> &memory) const override
@@ -187,6 +198,9 @@ private:
   }
 
   bool are_discs = false;
+  /// The least overlap and speed among the pairs' hardest meetings.
+  double least_peak = std::numeric_limits<double>::max();
+  double least_speed = std::numeric_limits<double>::max();
   MaterialProperty restitution;
   MaterialProperty friction;
   MaterialProperty rolling;

@@ -67,6 +67,11 @@ public:
       group.refuse("Count", "give exactly one of Count and Volume fraction");
     group.add("Seed", seed, "Another number gives another packing.", {0, 4294967295.});
     group.add("Clearance", clearance, "The least gap, in diameters.", {0, 100});
+    group.add(
+        "Shuffles", n_shuffles,
+        "Sweeps of Monte Carlo moves after packing. A few thousand give the structure of hard "
+        "spheres in equilibrium, for which correlations are made.",
+        {0, 1e6});
     group.add_choice(
         "Size distribution", distribution, {"equal", "uniform", "normal", "lognormal"},
         "By number, about the shape's own size. The last two end at three deviations.");
@@ -119,8 +124,8 @@ public:
       particles.push_back(drawn);
       balls.push_back(ball);
     }
-    if (const double fit =
-            std::pow(push_apart(balls, site.present, box, site.container, communicator), dim);
+    if (const double fit = std::pow(
+            push_apart(balls, site.present, box, site.container, communicator, n_shuffles), dim);
         fit < 1 || wants_more())
       throw section.error(
           count > 0 ? "Count" : "Volume fraction",
@@ -198,6 +203,7 @@ private:
   std::optional<double> fraction;
   unsigned int seed = 1;
   double clearance = 0.005;
+  unsigned int n_shuffles = 0;
   Distribution distribution = Distribution::equal;
   double spread = 0;
 };
