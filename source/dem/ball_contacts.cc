@@ -77,10 +77,23 @@ std::size_t BallContacts<dim>::select_pairs(const std::size_t begin, const std::
   {
     __builtin_prefetch(
         &lists.grains[lists.pairs[close_pairs[std::min(n + 32, close_pairs.size() - 1)]].second]);
+    __builtin_prefetch(&lists.pairs[close_pairs[std::min(n + 96, close_pairs.size() - 1)]]);
     selected[count] = close_pairs[n];
     count += is_within(lists.pairs[close_pairs[n]], 0);
   }
   return count;
+}
+
+/// GCC drops a call that does nothing else, unless it is inlined first.
+template <int dim>
+[[gnu::always_inline]] inline void BallContacts<dim>::prefetch(const unsigned int p) const
+{
+  const unsigned int second = lists.pairs[p].second;
+  __builtin_prefetch(&lists.touches[p]);
+  __builtin_prefetch(&lists.touches[p].memory.values.back());
+  __builtin_prefetch(&lists.grains[second].velocity);
+  __builtin_prefetch(&contact_forces.loads[second][0]);
+  __builtin_prefetch(&contact_forces.loads[second][n_rigid_modes<dim> - 1]);
 }
 
 template <int dim>
@@ -104,7 +117,8 @@ void BallContacts<dim>::measure_clearance()
 }
 
 template <int dim>
-inline bool BallContacts<dim>::measure_gap(const unsigned int p, Contact<dim> &contact)
+[[gnu::always_inline]] inline bool BallContacts<dim>::measure_gap(const unsigned int p,
+                                                                  Contact<dim> &contact)
 {
   Pair &pair = lists.pairs[p];
   Touch &touch = lists.touches[p];
@@ -149,7 +163,8 @@ inline bool BallContacts<dim>::measure_gap(const unsigned int p, Contact<dim> &c
 }
 
 template <int dim>
-inline void BallContacts<dim>::measure_motion(const Pair &pair, Contact<dim> &contact) const
+[[gnu::always_inline]] inline void BallContacts<dim>::measure_motion(const Pair &pair,
+                                                                     Contact<dim> &contact) const
 {
   const Grain<dim> &a = lists.grains[pair.first];
   const Grain<dim> &b = lists.grains[pair.second];
@@ -175,31 +190,32 @@ inline void BallContacts<dim>::measure_motion(const Pair &pair, Contact<dim> &co
 }
 
 /// One contact is a long chain of roots and divisions. Taking a batch through one stage after
-/// another lets the processor work on several at once.
+/// another lets the processor work on several at once, while the next batch is fetched.
 template <int dim>
 void BallContacts<dim>::evaluate(const double substep)
 {
   constexpr std::size_t batch_size = 128;
   std::array<unsigned int, batch_size> selected;
+  std::array<unsigned int, batch_size> coming;
   batch.resize(batch_size);
   measure_clearance();
   update_close_pairs();
   Tensor<2, dim> moments;
   double widest = contact_forces.widest_overlap;
-  for (std::size_t begin = 0; begin < close_pairs.size(); begin += batch_size)
+  std::size_t n_coming = 0;
+  for (std::size_t begin = 0; begin < close_pairs.size() || n_coming > 0; begin += batch_size)
   {
-    const std::size_t n_near =
-        select_pairs(begin, std::min(begin + batch_size, close_pairs.size()), selected.data());
-    for (std::size_t n = 0; n < n_near; ++n)
-    {
-      __builtin_prefetch(&lists.touches[selected[n]]);
-      __builtin_prefetch(&lists.grains[lists.pairs[selected[n]].second].velocity);
-      __builtin_prefetch(&contact_forces.loads[lists.pairs[selected[n]].second]);
-    }
+    const std::size_t n_near = n_coming;
+    selected = coming;
+    n_coming = select_pairs(begin, std::min(begin + batch_size, close_pairs.size()), coming.data());
     std::size_t count = 0;
     for (std::size_t n = 0; n < n_near; ++n)
+    {
+      if (n < n_coming)
+        prefetch(coming[n]);
       if (measure_gap(selected[n], batch[count].contact))
         selected[count++] = selected[n];
+    }
     for (std::size_t n = 0; n < count; ++n)
     {
       measure_motion(lists.pairs[selected[n]], batch[n].contact);

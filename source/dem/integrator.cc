@@ -184,6 +184,12 @@ private:
   [[gnu::always_inline]] void move(const unsigned int i, const RigidVector<dim> &velocity,
                                    const double substep)
   {
+    const unsigned int ahead = std::min(i + 16, n_owned() - 1);
+    __builtin_prefetch(&network->lists.grains[ahead].position);
+    __builtin_prefetch(&network->lists.grains[ahead].velocity);
+    __builtin_prefetch(&motions[ahead].position);
+    __builtin_prefetch(&motions[ahead].velocity);
+    __builtin_prefetch(&motions[ahead].mobility);
     Grain<dim> &grain = network->lists.grains[i];
     grain.velocity = velocity + lead * (velocity - motions[i].velocity);
     motions.move(i, velocity, grain.has_left);

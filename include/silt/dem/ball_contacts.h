@@ -31,6 +31,7 @@ private:
   bool is_within(const Pair &pair, double margin) const;
   void update_close_pairs();
   std::size_t select_pairs(std::size_t begin, std::size_t end, unsigned int *selected) const;
+  void prefetch(unsigned int p) const;
   void measure_clearance();
   /// Whether the contact model acts on a pair.
   bool measure_gap(unsigned int p, Contact<dim> &contact);

@@ -152,8 +152,18 @@ IntegratorState<dim>::kick(const unsigned int i, RigidVector<dim> load) const
   if (motion.rigid_rotation >= 0)
     return motion.velocity + rigid_rotations[motion.rigid_rotation].second.kick(
                                  load, now() + substep / 2, substep, motion.mobility[0]);
-  return motion.velocity + substep * motion.hydrodynamic +
-         rigid_diagonal<dim>(motion.mobility[0], motion.mobility[1]).cwiseProduct(load);
+  const Eigen::Vector2d along = Eigen::Vector2d::Constant(motion.mobility[0]);
+  const Eigen::Vector2d about = Eigen::Vector2d::Constant(motion.mobility[1]);
+  // Pairs of modes stay in registers. A vector of the mobilities would pass through memory.
+  load.template head<2>().array() *= along.array();
+  if constexpr (dim == 2)
+    load[2] *= motion.mobility[1];
+  else
+  {
+    load.template segment<2>(2).array() *= Eigen::Map<const Eigen::Array2d>(motion.mobility.data());
+    load.template tail<2>().array() *= about.array();
+  }
+  return motion.velocity + substep * motion.hydrodynamic + load;
 }
 
 template <int dim>
@@ -166,10 +176,11 @@ template <int dim>
                                     ? prescribed.at(particles[i].kind).mean
                                     : (1 - end_weight) * motion.velocity + end_weight * velocity;
   if (!has_left)
-  {
-    motion.position += substep * linear_part<dim>(mean);
-    motion.displacement += substep * linear_part<dim>(mean);
-  }
+    for (int d = 0; d < dim; ++d)
+    {
+      motion.position[d] += substep * mean[d];
+      motion.displacement[d] += substep * mean[d];
+    }
   if (fluid.has_points && motion.mobility[0] > 0)
   {
     drag_states[i].impulse +=
