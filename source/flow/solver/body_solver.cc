@@ -111,22 +111,31 @@ private:
   std::map<std::pair<unsigned int, unsigned int>, Product> products;
 };
 
-/// The whole matrix among the bodies that this rank owns.
+/// The work of factoring grows with the square of the bodies in 3D. So a rank's bodies, which come
+/// in the order of a space-filling curve, are taken in clusters of at most this many.
+template <int dim>
+constexpr unsigned int largest_cluster = dim == 3 ? 200 : 5000;
+
+/// The whole matrix within each cluster of the bodies that this rank owns.
 template <int dim>
 Eigen::SparseMatrix<double> owned_part(const LiftMatrix<dim> &matrix,
                                        const SurfaceTerms<dim> &terms)
 {
   constexpr int n_modes = n_rigid_modes<dim>;
   const Halo &halo = terms.halo;
-  std::vector<std::array<unsigned int, 2>> homes;
+  const std::size_t n_clusters = halo.n_owned() / largest_cluster<dim> + 1;
+  // The rank, the place on it, and the cluster.
+  std::vector<std::array<unsigned int, 3>> homes;
   for (unsigned int b = 0; b < halo.n_owned(); ++b)
-    homes.push_back({Utilities::MPI::this_mpi_process(halo.communicator()), b});
+    homes.push_back({Utilities::MPI::this_mpi_process(halo.communicator()), b,
+                     static_cast<unsigned int>(b * n_clusters / halo.n_owned())});
   halo.update(homes);
 
   using Entry = Eigen::Triplet<double>;
   std::vector<std::vector<Entry>> outgoing(Utilities::MPI::n_mpi_processes(halo.communicator()));
   for (const auto &[pair, block] : matrix.blocks)
-    if (const auto &row = homes[pair.first], &column = homes[pair.second]; row[0] == column[0])
+    if (const auto &row = homes[pair.first], &column = homes[pair.second];
+        row[0] == column[0] && row[2] == column[2])
       for (int i = 0; i < n_modes; ++i)
         for (int j = 0; j < n_modes; ++j)
           outgoing[row[0]].emplace_back(n_modes * row[1] + i, n_modes * column[1] + j, block(i, j));

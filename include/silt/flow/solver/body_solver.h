@@ -9,8 +9,8 @@ namespace silt
 /// Solves the equations of motion in the span of the bodies' lifts.
 ///
 /// Bodies that share cells or a link are tied far more firmly to each other than to the fluid, so
-/// the whole sparse matrix of the lifts is formed. Each rank factors the block of the bodies that
-/// it owns, and conjugate gradients mend what that leaves out.
+/// the whole sparse matrix of the lifts is formed. Each rank factors the blocks of clusters of the
+/// bodies that it owns, and conjugate gradients mend what that leaves out.
 template <int dim>
 class BodySolver
 {
