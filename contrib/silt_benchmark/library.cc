@@ -253,7 +253,7 @@ void measure(const Deck &deck)
   const Section group = deck.root().subsection("Particles").named_subsections().at(0);
   const auto sphere = Registry<Shape<3>>::create("sphere", group);
   mesh.build();
-  const Adaptation<3>::PredictedBodies bodies{
+  Adaptation<3>::PredictedBodies bodies{
       {{0, sphere.get(), mesh.bounding_box().center(), unit_symmetric_tensor<3>()}},
       {Tensor<1, 3>()}};
   adaptation.update(

@@ -67,7 +67,7 @@ std::vector<unsigned int> even_ranks(const std::vector<std::uint64_t> &keys,
   std::vector<unsigned int> ranks(keys.size());
   if (n_ranks == 1)
     return ranks;
-  const std::uint64_t total = Utilities::MPI::sum<std::uint64_t>(keys.size(), communicator);
+  const auto total = Utilities::MPI::sum<std::uint64_t>(keys.size(), communicator);
   const std::vector<std::uint64_t> places = global_order(keys, communicator);
   for (std::size_t i = 0; i < keys.size(); ++i)
     ranks[i] = ((places[i] + 1) * n_ranks - 1) / total;

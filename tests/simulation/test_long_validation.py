@@ -139,11 +139,13 @@ class RandomArrays(Case):
     def test_against_van_der_hoef_and_beetstra(self):
         inertia = {"Fluid/Equations": "navier-stokes", "Fluid/Dynamic viscosity": 0.05,
                    "Mesh/Arguments": "20 : 0 : 5 : true"}
-        for fraction, keys, spread in ((0.1, {}, 0.1), (0.3, {}, 0.05), (0.5, {}, 0.05),
-                                       (0.3, inertia, 0.1)):
-            found = self.silt("random_array", keys,
-                              {"Particles/spheres/Volume fraction": fraction}).results
-            solid, reynolds = found["bed/solid fraction"], found["bed/Reynolds number"]
+        # The fewer the spheres, the more the arrays differ.
+        for fraction, keys, n_arrays, spread in ((0.1, {}, 12, 0.1), (0.3, {}, 4, 0.05),
+                                                 (0.5, {}, 2, 0.05), (0.3, inertia, 2, 0.1)):
+            arrays = [self.silt("random_array", keys, {
+                "Particles/spheres/Volume fraction": fraction,
+                "Particles/spheres/Seed": seed}).results for seed in range(n_arrays)]
+            solid, reynolds = arrays[0]["bed/solid fraction"], arrays[0]["bed/Reynolds number"]
             void = 1 - solid
             drag = 10 * solid / void ** 2 + void ** 2 * (1 + 1.5 * sqrt(solid))
             if keys:
@@ -151,7 +153,7 @@ class RandomArrays(Case):
                          * (1 / void + 3 * solid * void + 8.4 * reynolds ** -0.343)
                          / (1 + 10 ** (3 * solid) * reynolds ** (-0.5 - 2 * solid)))
             self.assert_within(f"drag at {fraction}, Re = {reynolds * bool(keys):.0f}",
-                               found["bed/drag"], drag, spread)
+                               mean(found["bed/drag"] for found in arrays), drag, spread)
 
 
 class ShearedSuspension(Case):

@@ -16,6 +16,8 @@ SMALLER = {
     "many_discs": {"Particles/discs/Count": 10, "Mesh/Global refinements": 2},
     "many_spheres": {"Particles/spheres/Count": 2},
     "mordant_pinton": {"Time/End": 1e-4, "Time/Step": 5e-5},
+    "thousand_spheres": {"Particles/spheres/Count": 8, "Mesh/Arguments": "6 : 0 : 2.75 : true"},
+    "hindered_settling": {"Mesh/Arguments": "9 : 0 : 4 : true"},
     "point_million": {"Particles/sand/Count": 5000},
     "settling_bed": {"Particles/beads/Count": 4},
     "shear_wave": {"Lattice Boltzmann/Spacing": 0.002},

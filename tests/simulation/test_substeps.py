@@ -29,8 +29,8 @@ class Substeps(Case):
                 under("Particles/a", Diameter=1, Density=1, Positions=(5, height)))
             self.assertTrue(0.0003 < max(row["overlap"] for row in run.flow) < 0.005)
 
-    def test_a_ball_that_strikes_one_at_rest_is_followed_as_closely_as_ever(self):
-        """Substeps have grown long when the second ball lands. Its rebound is that of short ones."""
+    def test_an_impact_after_a_calm_is_followed_closely(self):
+        """Substeps have grown long when the second ball lands."""
         for shape in ({"Diameter": 1}, {"Shape": "ellipsoid", "Semi-axes": (0.6, 0.6, 0.5)}):
             keys = {**box((1, 1, 1), (0, 0, 0), (4, 4, 4)), "Method": "dry", "Time/End": 1.9,
                     "Time/Step": 1.9, "Gravity": (0, 0, -1), "Contact/Restitution": 0.6,

@@ -2,6 +2,8 @@
 
 #include <silt/fe/cut_cells.h>
 
+#include <deal.II/base/quadrature.h>
+
 namespace silt
 {
 /// Quadrature on the part of a ball that lies in a rectangular cell, with all bounds in closed

@@ -27,7 +27,7 @@ bool is_item(const std::string &line, const std::string &name = "")
 
 InputError error_at(const std::string &file_name, const std::size_t index, const std::string &cause)
 {
-  return InputError(fmt::format("{}:{}: {}", file_name, index + 1, cause));
+  return InputError{fmt::format("{}:{}: {}", file_name, index + 1, cause)};
 }
 
 /// The numbers on the line of this index, of which there must be @p least.

@@ -100,8 +100,7 @@ private:
   void choose_rows()
   {
     if ((!types.empty() && !table.has("type")) || (!id_range.empty() && !table.has("id")))
-      throw InputError(table.file_name +
-                       ": Types needs a column \"type\", and Id range one \"id\"");
+      throw InputError(table.file_name + R"(: Types needs a column "type", and Id range one "id")");
 
     // The output of an earlier run gives its last state.
     double last_time = table.value(0, "time");
