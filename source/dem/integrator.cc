@@ -147,22 +147,16 @@ private:
     });
   }
 
-  /// Any two balls are taken to meet head on, so that none of their pairs needs to be looked at.
-  double relative_frequency() const
-  {
-    if (law.has_given_substep())
-      return 1;
-    return law.model().relative_frequency(
-        network->widest_overlap,
-        std::max(network->shapes_closing_speed,
-                 has_balls ? 2 * std::sqrt(control.own_square_speed()) : 0));
-  }
-
   /// Also renews the lists of neighbours, if they would not last through the substep.
   double choose_substep()
   {
-    if (!control.gather(network->clearance, network->closing_rate, relative_frequency()))
+    control.observe_contacts(network->widest_overlap, network->shapes_closing_speed);
+    if (!control.gather(network->clearance, network->closing_rate))
       fail_together(container.communicator, [&] { blame_a_particle(); });
+    // The trapezoidal rule keeps angular momentum only while the substep of a contact stays the
+    // same.
+    if (!law.has_given_substep() && lead > 0)
+      control.follow(law.model(), has_balls);
     if (control.renews_lists(!network->is_empty()))
     {
       disconnect();

@@ -14,22 +14,23 @@ SubstepControl::SubstepControl(const double step, const double contact_substep,
       communicator(communicator)
 {}
 
-bool SubstepControl::gather(const double clearance, const double closing_rate,
-                            const double frequency)
+bool SubstepControl::gather(const double clearance, const double closing_rate)
 {
-  own[highest_frequency] = frequency;
   own[fastest_closing] = closing_rate;
   own[negated_clearance] = -clearance;
   MPI_Allreduce(own.data(), all.data(), n_notes, MPI_DOUBLE, MPI_MAX, communicator);
   own[square_displacement] = own[square_speed] = 0;
+  return std::isfinite(all[square_speed] + all[added_speed] + all[largest_acceleration]);
+}
 
-  recent_frequency = std::max(recent_frequency, all[highest_frequency]);
-  if (all[highest_frequency] > provided_frequency)
-    provided_frequency = std::min(1., 1.2 * all[highest_frequency]);
-  if (++n_gathered % 128 == 0)
+void SubstepControl::provide_for(const double frequency)
+{
+  recent_frequency = std::max(recent_frequency, frequency);
+  if (frequency > provided_frequency)
+    provided_frequency = std::min(1., 1.2 * frequency);
+  if (++n_substeps % 128 == 0)
     provided_frequency = std::clamp(1.02 * std::exchange(recent_frequency, 0),
                                     std::max(provided_frequency / 2, 1. / 6), 1.);
-  return std::isfinite(all[square_speed] + all[added_speed] + all[largest_acceleration]);
 }
 
 double SubstepControl::time_to_travel(const double length) const

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 namespace silt
 {
@@ -39,9 +40,6 @@ public:
   /// For what ContactForces::closing_rate does not know, or what may start suddenly.
   void forbid_strides() { own[strides_forbidden] = 1; }
 
-  /// The largest square of a speed that this rank has seen since the last gather().
-  double own_square_speed() const { return own[square_speed]; }
-
   /// Notes the squares of a particle's displacement since the lists were made, and of its speed.
   void observe(const double displacement, const double speed)
   {
@@ -49,9 +47,26 @@ public:
     own[square_speed] = std::max(own[square_speed], speed);
   }
 
+  /// Notes ContactForces::widest_overlap and ContactForces::shapes_closing_speed.
+  void observe_contacts(const double overlap, const double closing_speed)
+  {
+    own[widest_overlap] = overlap;
+    own[shapes_closing_speed] = closing_speed;
+  }
+
   /// Combines the notes of all ranks before a substep, with those of ContactForces. Returns
-  /// whether they are finite. The @p frequency is ContactModel::relative_frequency(). Collective.
-  bool gather(double clearance, double closing_rate, double frequency);
+  /// whether they are finite. Collective.
+  bool gather(double clearance, double closing_rate);
+
+  /// Fits the contacts' substep to the gathered notes, by ContactModel::relative_frequency(). Any
+  /// two balls are taken to meet head on, so that none of their pairs needs to be looked at.
+  template <typename Model>
+  void follow(const Model &model, const bool has_balls)
+  {
+    provide_for(model.relative_frequency(
+        all[widest_overlap],
+        std::max(all[shapes_closing_speed], has_balls ? 2 * std::sqrt(all[square_speed]) : 0)));
+  }
 
   /// Whether the lists would not last through the substep. If so, they count as renewed.
   bool renews_lists(bool has_neighbours);
@@ -70,10 +85,12 @@ private:
     least_rate,
     fastest_closing,
     strides_forbidden,
-    highest_frequency,
+    widest_overlap,
+    shapes_closing_speed,
     n_notes
   };
 
+  void provide_for(double frequency);
   double time_to_travel(double length) const;
   double longest(bool has_neighbours) const;
 
@@ -89,6 +106,6 @@ private:
   /// several swings, because a substep that followed the swings would feed them.
   double provided_frequency = 1;
   double recent_frequency = 0;
-  unsigned int n_gathered = 0;
+  unsigned int n_substeps = 0;
 };
 } // namespace silt
