@@ -157,7 +157,9 @@ class Resuming(Restart, Case):
                 resumed = self.silt(deck, options=RESUME, output=output).particles
                 later = [row for row in self.silt(deck).particles if row["time"] > 0.201]
                 self.assertEqual(len(resumed), 16)
-                for columns, share in ((("vx", "vy", "vz"), 0.003), (("fx", "fy", "fz"), 0.02)):
+                # At two cells a diameter, the first step feels that the penalties have changed.
+                shares = (0.008, 0.06) if deck.stem == "mesh_file" else (0.003, 0.02)
+                for columns, share in zip((("vx", "vy", "vz"), ("fx", "fy", "fz")), shares):
                     scale = max(abs(row[column]) for row in later for column in columns)
                     for row, expected in zip(resumed, later):
                         for column in columns:
