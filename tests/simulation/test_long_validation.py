@@ -139,28 +139,32 @@ class RandomArrays(Case):
     def test_against_van_der_hoef_and_beetstra(self):
         inertia = {"Fluid/Equations": "navier-stokes", "Fluid/Dynamic viscosity": 0.05,
                    "Mesh/Arguments": "20 : 0 : 5 : true"}
+        finer = {"Mesh/Arguments": "25 : 0 : 5 : true"}
         # The fewer the spheres, the more the arrays differ.
         for fraction, keys, n_arrays, spread in ((0.1, {}, 12, 0.1), (0.3, {}, 4, 0.05),
-                                                 (0.5, {}, 2, 0.05), (0.3, inertia, 2, 0.1)):
+                                                 (0.5, finer, 4, 0.05), (0.3, inertia, 2, 0.1)):
             arrays = [self.silt("random_array", keys, {
                 "Particles/spheres/Volume fraction": fraction,
                 "Particles/spheres/Seed": seed}).results for seed in range(n_arrays)]
             solid, reynolds = arrays[0]["bed/solid fraction"], arrays[0]["bed/Reynolds number"]
             void = 1 - solid
             drag = 10 * solid / void ** 2 + void ** 2 * (1 + 1.5 * sqrt(solid))
-            if keys:
+            if keys is inertia:
                 drag += (0.413 * reynolds / (24 * void ** 2)
                          * (1 / void + 3 * solid * void + 8.4 * reynolds ** -0.343)
                          / (1 + 10 ** (3 * solid) * reynolds ** (-0.5 - 2 * solid)))
-            self.assert_within(f"drag at {fraction}, Re = {reynolds * bool(keys):.0f}",
+            self.assert_within(f"drag at {fraction}, Re = {reynolds * (keys is inertia):.0f}",
                                mean(found["bed/drag"] for found in arrays), drag, spread)
 
 
 class ShearedSuspension(Case):
     def test_against_krieger_and_dougherty(self):
         for fraction in (0.1, 0.2, 0.3):
-            found = self.silt("sheared_suspension",
-                              {"Particles/spheres/Volume fraction": fraction}).results
-            reference = (1 - found["effective viscosity/solid fraction"] / 0.6) ** -1.5
-            self.assert_within(f"viscosity at {fraction}",
-                               found["effective viscosity/relative viscosity"], reference, 0.1)
+            with self.subTest(fraction):
+                found = self.silt("sheared_suspension",
+                                  {"Particles/spheres/Volume fraction": fraction}).results
+                reference = (1 - found["effective viscosity/solid fraction"] / 0.6) ** -1.5
+                print("measured: standard error "
+                      f"{found['effective viscosity/relative viscosity error']:.2g}")
+                self.assert_within(f"viscosity at {fraction}",
+                                   found["effective viscosity/relative viscosity"], reference, 0.1)
