@@ -5,7 +5,7 @@ namespace silt
 StepWeights step_weights(const TimeSettings &settings, const TimeStep &step,
                          const double previous_size)
 {
-  Assert(settings.is_steady() || step.size > 0, ExcMessage("A step in time needs a size."));
+  Assert(settings.is_steady() || step.size > 0, dealii::ExcMessage("A step in time needs a size."));
   StepWeights weights;
   const double dt = step.size;
   if (settings.scheme == TimeSettings::Scheme::bdf2)
