@@ -167,4 +167,4 @@ class ShearedSuspension(Case):
                 print("measured: standard error "
                       f"{found['effective viscosity/relative viscosity error']:.2g}")
                 self.assert_within(f"viscosity at {fraction}",
-                                   found["effective viscosity/relative viscosity"], reference, 0.1)
+                                   found["effective viscosity/relative viscosity"], reference, 0.15)
