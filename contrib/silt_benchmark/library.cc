@@ -249,7 +249,8 @@ void measure(const Deck &deck)
 {
   Mesh<3> mesh(deck.root().subsection("Mesh"), MPI_COMM_SELF);
   Adaptation<3> adaptation(deck.root().subsection("Mesh").subsection("Adaptation"));
-  const FlowSettings<3> settings(deck.root());
+  FlowSettings<3> settings(deck.root());
+  settings.supg = false;
   const Section group = deck.root().subsection("Particles").named_subsections().at(0);
   const auto sphere = Registry<Shape<3>>::create("sphere", group);
   mesh.build();

@@ -7,16 +7,19 @@ from .running import ROOT, Rows, Silt, measure
 
 
 def ten_cate(silt: Silt) -> Rows:
-    runs, others = [], []
+    runs, coarse, others = [], [], []
     for _ in range(3):
         runs.append(silt.run("ten_cate_e4"))
+        coarse.append(silt.run("ten_cate_e4", "Time/Step=0.04"))
         if silt.baseline:
             others.append(measure(silt.baseline).seconds)
-    median = sorted(runs, key=lambda run: run.seconds)[1]
-    yield "ten Cate E4, median of 3", f"{median}; peak {median.results['nylon/peak speed']:.5f}"
+    median, quick = (sorted(own, key=lambda run: run.seconds)[1] for own in (runs, coarse))
+    for label, run in (("ten Cate E4, median of 3", median), ("  at twice the step", quick)):
+        yield label, f"{run}; peak {run.results['nylon/peak speed']:.5f}"
     if others:
         other = statistics.median(others)
-        yield "the baseline", f"{other:.2f} s, or {other / median.seconds:.2f} times as long"
+        yield "the baseline", (f"{other:.2f} s, or {other / median.seconds:.2f} and "
+                               f"{other / quick.seconds:.2f} times as long")
 
 
 def crowds(silt: Silt) -> Rows:
